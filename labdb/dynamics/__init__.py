@@ -1,0 +1,1 @@
+"""Equilibria, cycles, exponents and scans of a population map. Pure."""

@@ -1,0 +1,1 @@
+"""Population maps, their noise, and the published parameter sets. Pure."""

@@ -1,0 +1,225 @@
+"""What a population model is.
+
+A state is an array with the stages on its first axis; any further axes (cultures, refits, parameter
+values) broadcast against the values, so one call steps them all. A delayed model's state is its
+stages now, then its stages one census ago, and so on.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from labdb.errors import LabError, unknown
+from labdb.words import listing, number
+
+Array = NDArray[np.float64]
+# Numbers or arrays by parameter name, with `medium_g` and `interval_days` beside them.
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter. With a `setting` it is known, not estimated, and that is its value by default."""
+
+    name: str
+    meaning: str = ""
+    typical: float = 1.0
+    low: float = 0.0
+    high: float = float("inf")
+    setting: float | None = None
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One term of a stage's equation: the animals of `source` that end in `stage`, or births if None."""
+
+    stage: str
+    source: str | None
+    parameters: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A map from one census to the next.
+
+    `step(x, p)` returns one term for each flow, or one for each stage where `flows` is left out.
+    The rest is optional:
+
+    - `by_state(x, p)`: rows of d(next stage)/d(state); else central differences are used.
+    - `by_parameter(x, p)`: for each parameter, d(next stage)/d(parameter); likewise.
+    - `guess(x, y, p)`: starting values for a fit, from states `x` and the stages `y` that followed.
+    - `r0(p)`: the net reproductive number.
+    - `deaths`: the stage whose dead are counted, and the parameter that is its mortality.
+    - `delay`: the setting that holds a delay in days; `at_interval` turns it into `lags`.
+    - `step_days`: the length of one step, where the biology fixes it.
+    - `medium_g`: the usual medium; `medium_unit_g`: the grams in one unit of its volume V.
+    - `start`: a usual state, from which orbits start.
+    """
+
+    name: str
+    stages: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    step: Callable[[Any, Values], Sequence[Any]]
+    flows: tuple[Flow, ...] = ()
+    by_state: Callable[[Any, Values], Sequence[Sequence[Any]]] | None = None
+    by_parameter: Callable[[Any, Values], Mapping[str, Sequence[Any]]] | None = None
+    guess: Callable[[Array, Array, Values], Mapping[str, float]] | None = None
+    r0: Callable[[Values], Any] | None = None
+    deaths: tuple[str, str] | None = None
+    delay: str | None = None
+    lags: int = 0
+    step_days: int | None = None
+    interval_days: float = 1.0
+    medium_g: float = 20.0
+    medium_unit_g: int = 20
+    start: tuple[float, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    title: str = ""
+    equations: tuple[str, ...] = ()
+    source: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.flows:
+            names = tuple(parameter.name for parameter in self.parameters)
+            object.__setattr__(self, "flows", tuple(Flow(stage, None, names) for stage in self.stages))
+
+    @property
+    def size(self) -> int:
+        """The length of a state."""
+        return len(self.stages) * (self.lags + 1)
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The parameters that a fit may estimate."""
+        return tuple(parameter.name for parameter in self.parameters if parameter.setting is None)
+
+    def parameter(self, name: str) -> Parameter:
+        for parameter in self.parameters:
+            if parameter.name == name:
+                return parameter
+        raise unknown(f"{self.name} parameter", name, (parameter.name for parameter in self.parameters))
+
+    def equation_parameters(self, stage: str) -> frozenset[str]:
+        """The estimated parameters in a stage's equation. With all of them imposed it has no noise."""
+        names = {name for flow in self.flows if flow.stage == stage for name in flow.parameters}
+        return frozenset(names.intersection(self.estimated))
+
+    def check(self, values: Mapping[str, float], *, complete: bool = True) -> None:
+        """Refuse unknown names, values out of range and, if `complete`, missing ones."""
+        for name, value in values.items():
+            known = Parameter(name, low=1e-9) if name == "medium_g" else self.parameter(name)
+            if not (known.low <= value <= known.high and np.isfinite(value)):
+                limits = f"between {known.low:g} and {known.high:g}"
+                limits = f"finite and at least {known.low:g}" if np.isinf(known.high) else limits
+                raise LabError(f"{name} = {value:g} is out of range: it must be {limits}.")
+        if complete and (missing := [name for name in self.estimated if name not in values]):
+            raise LabError(f"The {self.name} model needs a value for {listing(missing)}.")
+
+    def filled(self, values: Values) -> dict[str, Any]:
+        """The values with the default settings, medium and interval wherever they give none."""
+        settings = {each.name: each.setting for each in self.parameters if each.setting is not None}
+        return {"medium_g": self.medium_g, "interval_days": self.interval_days, **settings, **values}
+
+    def at_interval(self, days: float, values: Values | None = None) -> Self:
+        """The model stepped every `days`. A delay becomes `lags`; see `interval_warning`."""
+        lags = int(self.filled(values or {})[self.delay] / days + 0.5) if self.delay else self.lags
+        return replace(self, interval_days=days, lags=lags)
+
+    def interval_warning(self, values: Values | None = None) -> str | None:
+        """What is amiss in stepping the model at its `interval_days`, if anything."""
+        days = self.interval_days
+        if self.step_days and self.step_days != days:
+            return f"One step of the {self.name} model is {self.step_days} days; here it is {days:g}."
+        if self.delay and (delay := self.filled(values or {})[self.delay]) != self.lags * days:
+            return (
+                f"The delay of {number(delay)} days is not a whole number of {days:g}-day intervals; "
+                f"{self.lags * days:g} days is used."
+            )
+        return None
+
+    def counting(self, stage: str) -> Self:
+        """A one-count model applied to another stage."""
+        if len(self.stages) != 1:
+            raise LabError(f"The {self.name} model has its own stages: {listing(self.stages)}.")
+        flows = tuple(replace(flow, stage=stage, source=flow.source and stage) for flow in self.flows)
+        return self if (stage,) == self.stages else replace(self, stages=(stage,), flows=flows, deaths=None)
+
+    def terms(self, x: ArrayLike, values: Values) -> Array:
+        """The expected size of each flow, flows first."""
+        return _stacked(self.step(np.asarray(x, dtype=float), self.filled(values)))
+
+    def gather(self, terms: Array) -> Array:
+        """Add flows up into stages."""
+        total = np.zeros((len(self.stages), *terms.shape[1:]))
+        for flow, term in zip(self.flows, terms, strict=True):
+            total[self.stages.index(flow.stage)] += term
+        return total
+
+    def predict(self, x: ArrayLike, values: Values, *, lattice: bool = False) -> Array:
+        """The stages at the next census. On the lattice each flow is rounded, halves up."""
+        terms = self.terms(x, values)
+        return self.gather(whole(terms) if lattice else terms)
+
+    def shift(self, x: ArrayLike, stages: Array) -> Array:
+        """The next state, given the next stages: a delayed model keeps the earlier censuses behind them."""
+        if not self.lags:
+            return stages
+        return _stacked([*stages, *np.asarray(x, dtype=float)[: -len(self.stages)]])
+
+    def advance(self, x: ArrayLike, values: Values, *, lattice: bool = False) -> Array:
+        """The next state."""
+        return self.shift(x, self.predict(x, values, lattice=lattice))
+
+    def jacobian(self, x: ArrayLike, values: Values) -> Array:
+        """d(next state)/d(state), of shape (size, size, ...)."""
+        state = np.asarray(x, dtype=float)
+        if self.by_state:
+            rows = [list(row) for row in self.by_state(state, self.filled(values))]
+        else:
+            columns = [
+                _slope(lambda at, j=j: self.predict(_stacked([*state[:j], at, *state[j + 1 :]]), values), at)
+                for j, at in enumerate(state)
+            ]
+            rows = [[column[i] for column in columns] for i in range(len(self.stages))]
+        rows += np.eye(self.size)[: self.size - len(self.stages)].tolist()
+        entries = _stacked([state[0], *(entry for row in rows for entry in row)])[1:]
+        return entries.reshape(self.size, self.size, *entries.shape[1:])
+
+    def sensitivity(self, x: ArrayLike, values: Values, names: Sequence[str]) -> Array:
+        """d(next stages)/d(each named parameter), of shape (names, stages, ...)."""
+        state, filled = np.asarray(x, dtype=float), self.filled(values)
+        known = self.by_parameter(state, filled) if self.by_parameter else {}
+
+        def column(name: str) -> Any:
+            if name in known:
+                return known[name]
+            scale = abs(self.parameter(name).typical) * 1e-3 or 1.0
+            return _slope(lambda at: self.predict(state, {**filled, name: at}), filled[name], scale)
+
+        entries = _stacked([state[0], *(entry for name in names for entry in column(name))])[1:]
+        return entries.reshape(len(names), len(self.stages), *entries.shape[1:])
+
+
+def whole(values: ArrayLike) -> Array:
+    """Round to whole animals, halves up. The nudge saves halves such as 90 × 0.35 that floats put below."""
+    rounded: Array = np.floor(np.asarray(values, dtype=float) + (0.5 + 1e-9))
+    return rounded
+
+
+def _stacked(parts: Sequence[Any]) -> Array:
+    stack = np.empty((len(parts), *np.broadcast_shapes(*{np.shape(part) for part in parts})))
+    for index, part in enumerate(parts):
+        stack[index] = part
+    return stack
+
+
+def _slope(function: Callable[..., Array], at: Any, scale: float = 1.0) -> Array:
+    """A central difference, made one-sided where it would cross zero: counts and rates stop there."""
+    step = 6e-6 * np.maximum(np.abs(at), scale)
+    low = np.where((at >= 0) & (at < step), at, at - step)
+    slope: Array = (function(at + step) - function(low)) / (at + step - low)
+    return slope
