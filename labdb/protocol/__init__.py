@@ -1,0 +1,1 @@
+"""Protocol files, rules, the engine, design and simulation. Pure."""

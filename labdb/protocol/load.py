@@ -1,0 +1,124 @@
+"""From a protocol's name, file or text to a checked `Protocol`, with errors that give their place."""
+
+import codecs
+import re
+import tomllib
+from decimal import Decimal, InvalidOperation
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import PydanticCustomError
+
+from labdb.errors import LabError, unknown
+from labdb.protocol.checks import check_protocol
+from labdb.protocol.schema import Place, Protocol
+from labdb.resources import shipped
+from labdb.words import sentence
+
+MOST_BYTES = 2_000_000
+_MARKS = ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+def shipped_protocols() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("protocols").glob("*.toml"))}
+
+
+def read_protocol_text(source: str | Path) -> str:
+    """The text of a shipped protocol, or of a file. A shipped name wins; write ./name for a file."""
+    names = shipped_protocols()
+    path = names.get(source, Path(source)) if isinstance(source, str) else source
+    try:
+        with path.open("rb") as file:
+            return decode_protocol(file.read(MOST_BYTES + 1), str(source))
+    except FileNotFoundError:
+        raise unknown("protocol or file", str(source), names) from None
+    except (OSError, ValueError) as error:
+        raise LabError(f"Cannot read the protocol {source}: {getattr(error, 'strerror', error)}.") from None
+
+
+def decode_protocol(data: bytes, source: str) -> str:
+    """TOML is UTF-8, but Windows editors add a mark or save UTF-16, and both can be told for sure."""
+    if len(data) > MOST_BYTES:
+        raise LabError(f"{source} is over {MOST_BYTES // 10**6} MB, too large to be a protocol.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise LabError(f"{source}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+    if "\0" in text:
+        raise LabError(f"{source} is not UTF-8 text. Save the file as UTF-8.")
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+@lru_cache(maxsize=64)
+def parse_protocol(text: str, source: str = "The protocol") -> Protocol:
+    try:
+        data = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError, InvalidOperation) as error:
+        raise LabError(f"{source} is not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
+    try:
+        protocol = Protocol.model_validate(data)
+        check_protocol(protocol)
+    except ValidationError as error:
+        problems = [_problem(detail) for detail in error.errors()[:10]]
+    except PydanticCustomError as error:
+        problems = [((error.context or {})["place"], error.message())]
+    else:
+        return protocol
+    raise LabError("\n".join(f"{source}{_where(text, place)}: {message}" for place, message in problems))
+
+
+def _toml_hint(text: str, error: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1][:200] if found else ""
+    if re.search("[“”‘’]", line):
+        return ' Use straight quotes ("), not curly ones.'
+    if "\N{NO-BREAK SPACE}" in line:
+        return " That line holds a no-break space; type a plain one."
+    if re.search(r"=\s*[0-9]+,[0-9]", line):
+        return " Write decimals with a point: 0.35."
+    return f" The line reads: {line.strip()}" if line else ""
+
+
+def _problem(detail: Any) -> tuple[Place, str]:
+    place = tuple(part for part in detail["loc"] if part != "[key]")
+    if detail["type"] == "labdb":
+        return (*place, *detail["ctx"]["place"]), detail["msg"]
+    if detail["type"] == "missing":
+        return place[:-1], f"The key {place[-1]} is missing. Add it."
+    value = detail["input"]
+    shown = (
+        "This" if isinstance(value, dict | list) else f"{value!r}" if isinstance(value, str) else str(value)
+    )
+    message = re.sub(r"^(Decimal input|Input|String|List|Dictionary) ", "it ", detail["msg"])
+    message = re.sub(r"a valid dictionary.*", "a table", message)
+    return place, sentence(f"{shown[:60]} will not do: {message}.")
+
+
+def _where(text: str, place: Place) -> str:
+    """', line 14, treatments[2].rules[1].mu_a', counting from 1 as people do."""
+    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    line = _line(text, place)
+    return f"{f', line {line}' if line else ''}{f', {path}' if path else ''}"
+
+
+def _line(text: str, place: Place) -> int | None:
+    """The line of a place. tomllib keeps no positions, so follow the keys through the text."""
+    bare = re.sub(r"#.*", lambda comment: " " * len(comment[0]), text)
+    position = None
+    for index, part in enumerate(place):
+        if isinstance(part, str):
+            pattern, skip = rf"(?<![\w-]){re.escape(part)}[\"']?\s*(=|\]\]?)", 0
+            pattern = pattern if index else rf"(?m)^[ \t\[\"']*{pattern}"
+        else:
+            key = re.escape(str(place[index - 1]))
+            opening = {"rules": r"\brule\s*=", "levels": r"\bname\s*="}.get(key, rf"\b{key}\s*\]\]")
+            pattern, skip = opening, part
+        found = [match.start() for match in re.compile(pattern).finditer(bare, position or 0)]
+        if len(found) <= skip:
+            break
+        position = found[skip]
+    return None if position is None else bare.count("\n", 0, position) + 1

@@ -1,0 +1,50 @@
+"""Shelter some animals from cannibalism in side vials."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from labdb.protocol.counts import in_words, nearest_animal
+from labdb.protocol.fields import Name, Share
+from labdb.protocol.rules.base import Labels, Phase, Rule
+from labdb.protocol.tray import Tray
+from labdb.words import listing, number
+
+
+class Refuge(Rule):
+    """Keep a share of some stages in one side vial (together) or in one vial each.
+
+    The animals remain part of the culture: the next census counts the bottle and its vials as one.
+    """
+
+    # It divides what the other rules leave, so it comes after them.
+    phase: ClassVar[Phase] = Phase.HOUSEKEEPING
+
+    rule: Literal["refuge"]
+    stages: Annotated[list[Name], Field(min_length=1)]
+    share: Share
+    together: bool = True
+
+    def describe(self, labels: Labels) -> str:
+        where = "a side vial" if self.together else "a side vial each"
+        return f"keep {number(100 * self.share)}% of the {listing(labels[s] for s in self.stages)} in {where}"
+
+    def reads(self) -> list[str]:
+        return self.stages
+
+    def apply(self, tray: Tray) -> None:
+        stages = list(dict.fromkeys(self.stages))
+        for group in [stages] if self.together else [[stage] for stage in stages]:
+            vial, parts = {}, []
+            for stage in group:
+                count = tray.counts[stage]
+                if count is None:
+                    parts.append(f"{number(100 * self.share)}% of the {tray.label(stage)}")
+                    continue
+                count -= sum(other.get(stage, 0) for other in tray.aside)
+                vial[stage] = nearest_animal(self.share * count)
+                parts.append(in_words({stage: vial[stage]}, tray.protocol.label))
+                tray.steps.append(f"Refuge: {self.share:f} × {count} gives {parts[-1]}")
+            tray.aside.append(vial)
+            name = "the side vial" if self.together else f"the side vial for {tray.label(group[0])}"
+            tray.tasks.append(f"Put {listing(parts)} in {name}.")
