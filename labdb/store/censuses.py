@@ -1,0 +1,188 @@
+"""Revisions of censuses. They are added, and never changed."""
+
+import datetime as dt
+import json
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from hashlib import blake2b
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import Executable, bindparam, exists, func, select
+
+from labdb.protocol.instruction import Instruction
+from labdb.protocol.record import Census, Record
+from labdb.store.book import Book, to_json
+from labdb.store.tables import cultures, open_censuses, revisions
+
+_BATCH = 5_000
+_READ = (
+    *("culture_id", "number", "day", "status", "counted", "imposed", "returned", "adjustment", "instruction"),
+    *("rates", "medium_g", "date", "counted_by", "note", "protocol_version", "revision", "action"),
+    *("made_by", "made_at", "reason"),
+)
+
+_r = revisions.c
+_ALL = select(*(_r[name] for name in _READ))
+_IN_BOOK = _r.experiment_id == bindparam("book")
+_AT_PLACE = (_r.culture_id == bindparam("culture")) & (_r.day == bindparam("on"))
+_NEXT_REVISION = select(func.coalesce(func.max(_r.revision), 0) + 1).where(_AT_PLACE)
+
+
+def _is_current(table: Any) -> Any:
+    newer = revisions.alias()
+    same = (newer.c.culture_id == table.c.culture_id) & (newer.c.day == table.c.day)
+    return (table.c.status != "void") & ~exists().where(same, newer.c.revision > table.c.revision)
+
+
+_CURRENT = _ALL.where(_is_current(revisions)).order_by(_r.culture_id, _r.day)
+_BETWEEN = _r.day.between(bindparam("first"), bindparam("last"))
+_OF_CULTURES = _r.culture_id.in_(bindparam("cultures", expanding=True))
+_CURRENT_IN_BOOK, _CURRENT_OF_CULTURES = (
+    _CURRENT.where(_IN_BOOK, _BETWEEN),
+    _CURRENT.where(_OF_CULTURES, _BETWEEN),
+)
+
+
+def current(
+    book: Book, names: Collection[str] | None = None, first_day: int = 0, last_day: int = 2**31 - 1
+) -> list[Census]:
+    """The current censuses of some or all cultures between two days, by culture and day; none is void."""
+    days = {"first": first_day, "last": last_day}
+    if names is None:
+        return _read(book, _CURRENT_IN_BOOK, book=book.id, **days)
+    return _read(book, _CURRENT_OF_CULTURES, cultures=[book.culture_ids[name] for name in names], **days)
+
+
+def record(book: Book, names: Collection[str] | None = None) -> Record:
+    """The whole experiment, or some of its cultures, in one query."""
+    series: dict[str, list[Census]] = {
+        name: [] for name in (book.experiment.cultures if names is None else names)
+    }
+    for census in current(book, names):
+        series[census.culture].append(census)
+    return Record(book.experiment, series)
+
+
+def latest(book: Book) -> dict[str, Census]:
+    """Each culture's last census, found by index however long the series are."""
+    inner = revisions.alias()
+    last = select(inner.c.id).where(inner.c.culture_id == cultures.c.id, _is_current(inner))
+    ids = select(last.order_by(inner.c.day.desc()).limit(1).scalar_subquery())
+    query = _ALL.where(_r.id.in_(ids.select_from(cultures).where(cultures.c.experiment_id == book.id)))
+    return {census.culture: census for census in _read(book, query)}
+
+
+def unconfirmed(book: Book, culture: str | None = None) -> list[Census]:
+    """The censuses that are waiting or pending."""
+    place = (open_censuses.c.culture_id == _r.culture_id) & (open_censuses.c.day == _r.day)
+    own: Any
+    if culture is None:
+        own = open_censuses.c.culture_id.in_(select(cultures.c.id).where(cultures.c.experiment_id == book.id))
+    else:
+        own = open_censuses.c.culture_id == book.culture_ids[culture]
+    return _read(book, _CURRENT.join(open_censuses, place).where(own))
+
+
+def history(book: Book, culture: str | None = None, day: int | None = None) -> list[Census]:
+    """Every revision, void ones too, in the order in which they were made."""
+    query = _ALL.where(
+        _r.experiment_id == book.id if culture is None else _r.culture_id == book.culture_ids[culture]
+    )
+    return _read(book, (query if day is None else query.where(_r.day == day)).order_by(_r.id))
+
+
+def has_request(book: Book, culture: str, day: int, request: str) -> bool:
+    query = select(_r.id).where(_AT_PLACE, _r.request == request)
+    return bool(book.connection.execute(query, {"culture": book.culture_ids[culture], "on": day}).first())
+
+
+def append(book: Book, census: Census, action: str, reason: str = "", request: str | None = None) -> Census:
+    """Store the next revision of a census, signed by the book's user, and return it as stored."""
+    place = {"culture": book.culture_ids[census.culture], "on": census.day}
+    revision, signed = book.connection.execute(_NEXT_REVISION, place).scalar_one(), book.signed()
+    at = dt.datetime.fromisoformat(signed["made_at"])
+    census = replace(census, revision=revision, action=action, reason=reason, user=book.user, at=at)
+    book.connection.execute(revisions.insert(), _row(book, census, signed) | {"request": request})
+    if revision > 1:
+        here = (open_censuses.c.culture_id == place["culture"]) & (open_censuses.c.day == census.day)
+        book.connection.execute(open_censuses.delete().where(here))
+    _note_open(book, [census])
+    return census
+
+
+def append_many(book: Book, censuses: Iterable[Census]) -> None:
+    """Store censuses in bulk, with their own revision, action and reason, in places with no open one."""
+    signed, rest = book.signed(), iter(censuses)
+    while batch := list(islice(rest, _BATCH)):
+        book.connection.execute(revisions.insert(), [_row(book, census, signed) for census in batch])
+        _note_open(book, batch)
+
+
+def _note_open(book: Book, censuses: list[Census]) -> None:
+    rows = [
+        {"culture_id": book.culture_ids[census.culture], "day": census.day}
+        for census in censuses
+        if census.status in ("waiting", "pending")
+    ]
+    if rows:
+        book.connection.execute(open_censuses.insert(), rows)
+
+
+def checksum(row: Mapping[str, Any]) -> str:
+    """Of a revision as stored, so that a change made behind labdb's back can be found."""
+    return blake2b("\x1f".join([str(row[name]) for name in _READ]).encode(), digest_size=12).hexdigest()
+
+
+def _row(book: Book, census: Census, signed: Mapping[str, Any]) -> dict[str, Any]:
+    counted = to_json(census.counted)
+    imposed = counted if census.imposed == census.counted else to_json(census.imposed)
+    row = {
+        **signed,
+        "culture_id": book.culture_ids[census.culture],
+        "number": census.number,
+        "day": census.day,
+        "status": census.status,
+        "counted": counted,
+        "imposed": imposed,
+        "returned": imposed if census.returned == census.imposed else to_json(census.returned),
+        "adjustment": None if census.adjustment is None else _object(census.adjustment),
+        "instruction": census.instruction and to_json(census.instruction.to_json()),
+        "rates": _object(census.rates),
+        "medium_g": None if census.medium_g is None else float(census.medium_g),
+        "date": census.date,
+        "counted_by": census.counted_by,
+        "note": census.note,
+        "protocol_version": census.protocol_version,
+        "revision": census.revision,
+        "action": census.action,
+        "reason": census.reason,
+    }
+    row["checksum"] = checksum(row)
+    return row
+
+
+def _object(values: Mapping[str, Any]) -> str:
+    return to_json(values) if values else "{}"
+
+
+def _read(_book: Book, query: Executable, /, **parameters: Any) -> list[Census]:
+    """Columns come in the order of `Census`'s fields."""
+    names, censuses = _book.culture_names, []
+    rows: Any = _book.connection.execute(query, parameters).all()
+    for row in rows:
+        culture, number, day, status, *texts = row[:10]
+        counted, imposed, returned, adjustment, instruction, rates = json.loads(
+            f"[{','.join([text or 'null' for text in texts])}]"
+        )
+        states = (
+            counted,
+            imposed,
+            returned,
+            adjustment,
+            instruction and Instruction.from_json(instruction),
+            rates,
+        )
+        trail = (*row[10:18], dt.datetime.fromisoformat(row[18]), row[19])
+        censuses.append(Census(names[culture], number, day, status, *states, *trail))
+    return censuses
