@@ -1,0 +1,1 @@
+"""Transitions, fits, intervals, checks and flags. Pure."""

@@ -1,0 +1,74 @@
+"""How a census looks at the terminal: the bottle, then its flags, then the instruction."""
+
+import typer
+
+from labdb.analysis.flags.base import Assessment
+from labdb.cli import show
+from labdb.lab.recording import Entry
+from labdb.protocol.counts import in_symbols, in_words
+from labdb.protocol.record import Census, Experiment
+from labdb.words import when
+
+
+def bottle(experiment: Experiment, culture: str, day: int) -> str:
+    return f"{experiment.title} · culture {culture} ({experiment.cultures[culture].treatment}) · {when(day)}"
+
+
+def show_entry(entry: Entry) -> None:
+    census = entry.census
+    show.heading(bottle(entry.experiment, census.culture, census.day))
+    show.line(f"Counted: {in_symbols(census.counted)}")
+    show_forecast(entry.assessment)
+    show_flags(entry.assessment)
+    show.line()
+    show_instruction(census)
+    show.line()
+    show.line(outcome(entry))
+    show_released(entry)
+
+
+def show_forecast(assessment: Assessment) -> None:
+    bands = (
+        f"{stage} {band.expected:.0f} ({band.low:.0f} to {band.high:.0f})"
+        for stage, band in assessment.forecast.items()
+    )
+    if assessment.forecast:
+        show.aside(f"Forecast, with 95% intervals: {', '.join(bands)}; from {assessment.basis}")
+    elif assessment.basis:
+        show.aside(assessment.basis)
+
+
+def show_flags(assessment: Assessment) -> None:
+    for flag in assessment.flags:
+        colour = "red" if flag.level == "alert" else "yellow"
+        typer.secho(f"{flag.level.upper()} ({flag.kind}): {flag.message}", fg=colour, bold=True)
+
+
+def show_instruction(census: Census) -> None:
+    if instruction := census.instruction:
+        show.heading(instruction.order)
+        for step in instruction.steps if instruction.adjust is not None else ():
+            show.aside(f"  {step}")
+
+
+def show_released(entry: Entry) -> None:
+    for census in entry.released:
+        show.line()
+        show.line(f"Culture {census.culture}, {when(census.day)}, now has this instruction to confirm:")
+        show_instruction(census)
+
+
+def outcome(entry: Entry) -> str:
+    census = entry.census
+    prescribed = census.instruction and census.instruction.adjust
+    if census.status == "done":
+        done = (
+            "as prescribed" if census.adjustment == prescribed else in_symbols(census.adjustment, signed=True)
+        )
+        return f"Done: {done}. Returned {in_words(census.returned, entry.experiment.protocol.label)}."
+    if census.status == "waiting":
+        return "Saved. Its instruction comes when the ring is counted."
+    advice = (
+        "Confirm it with labdb census done." if prescribed is not None else "Use labdb census done --adjust."
+    )
+    return f"Saved, not yet confirmed. {advice}"

@@ -1,0 +1,115 @@
+"""The `labdb` command. A command's module is imported only when it is run, which keeps the bench quick."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from labdb.cli import shared
+from labdb.errors import LabError
+from labdb.version import __version__
+
+# By heading in the help: each command, and the module of labdb.cli whose `app` holds it.
+COMMANDS = {
+    "Set up": {"init": "init", "demo": "demo", "protocol": "protocol", "experiment": "experiment"},
+    "At the bench": {
+        **{"due": "due", "bench": "bench", "serve": "serve", "census": "census", "culture": "experiment"},
+        **{"sheet": "paper", "labels": "paper", "flags": "flags", "flag": "flags", "event": "events"},
+        **{"history": "history", "note": "history"},
+    },
+    "Data in and out": {"import": "importing", "export": "exporting", "simulate": "simulate"},
+    "Analysis": {
+        **{"fit": "fit", "fits": "fit", "compare": "compare", "forecast": "forecast"},
+        **{"dynamics": "dynamics", "stability": "stability", "model": "model", "report": "report"},
+    },
+    "Care of the database": {
+        "backup": "care",
+        "restore": "care",
+        "check": "care",
+        "db": "care",
+        "user": "users",
+    },
+}
+_PLACES = {name: (heading, module) for heading, table in COMMANDS.items() for name, module in table.items()}
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_PLACES)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in _PLACES:
+            # Typer suggests the nearest of these.
+            self.commands = dict.fromkeys(_PLACES, self)
+            return None
+        heading, module = _PLACES[cmd_name]
+        command: Any = typer.main.get_group(import_module(f"labdb.cli.{module}").app).commands[cmd_name]
+        command.rich_help_panel = heading
+        self._share_options(command)
+        return command
+
+    def _share_options(self, command: Any) -> None:
+        """--db and its kin may stand before the command or after it."""
+        for child in getattr(command, "commands", {}).values():
+            self._share_options(child)
+        command.params += [each for each in self.params if each.name in shared.SETTINGS]
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except LabError as error:
+            typer.echo(str(error), err=True)
+            raise typer.Exit(1) from None
+        finally:
+            shared.finish()
+
+
+app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _setting(*names: str, **details: Any) -> Any:
+    return typer.Option(
+        *names, callback=shared.remember, expose_value=False, rich_help_panel="Where and who", **details
+    )
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"labdb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    db: Annotated[
+        str | None, _setting(metavar="PATH|URL", help="The database; else LABDB_DB, or lab.db.")
+    ] = None,
+    user: Annotated[
+        str | None, _setting(metavar="NAME", help="Who you are; else LABDB_USER, or your login.")
+    ] = None,
+    model_file: Annotated[
+        list[Path] | None, _setting(metavar="FILE.py", help="Load a lab's own model; else LABDB_MODEL_FILE.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Keep the record of a population experiment, and say what to do to each bottle.
+
+    Example: labdb census add chaos 7 --week 2 L=113 P=40 A=17 dead=1
+    """
+
+
+def main() -> None:
+    # Windows gives pipes a code page that lacks ≤ and ×.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    # The matrices here are small: starting a thread for each core costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app(prog_name="labdb")

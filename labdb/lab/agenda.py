@@ -1,0 +1,29 @@
+"""What do I do today?"""
+
+import datetime as dt
+
+from labdb.lab.inputs import parse_date
+from labdb.lab.session import Lab, reading
+from labdb.protocol.agenda import Agenda, agenda
+from labdb.store import censuses, experiments
+from labdb.store.book import Book
+
+
+def get_agenda(lab: Lab, experiment: str, date: dt.date | str | None = None) -> Agenda:
+    """The next task for each culture of an experiment, as seen from a date (today by default)."""
+    with reading(lab, experiment) as book:
+        return agenda_of(book, parse_date(date))
+
+
+def get_due(lab: Lab, date: dt.date | str | None = None) -> list[Agenda]:
+    """The agenda of each open experiment that has anything left to do, now or later."""
+    day = parse_date(date)
+    with lab.database.read() as connection:
+        names = experiments.names(connection, only_open=True)
+        books = (experiments.open_book(connection, name, lab.user, lab.database.memory) for name in names)
+        agendas = [agenda_of(book, day) for book in books]
+    return [each for each in agendas if each.to_do or each.next_date or each.finished]
+
+
+def agenda_of(book: Book, date: dt.date) -> Agenda:
+    return agenda(book.experiment, censuses.latest(book), censuses.unconfirmed(book), date)

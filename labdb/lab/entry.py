@@ -1,0 +1,142 @@
+"""Entering a census, and confirming what was done."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Unpack
+
+from labdb.errors import Conflict, LabError
+from labdb.lab.inputs import clean_name, clean_reason, clean_text, parse_date
+from labdb.lab.recording import (
+    AlreadyEntered,
+    Entry,
+    around,
+    check_free,
+    entry_of,
+    find,
+    number_of,
+    place,
+    save,
+    typed_adjustment,
+    typed_counts,
+)
+from labdb.lab.session import Lab, reading, writing
+from labdb.protocol import lifecycle
+from labdb.protocol.counts import Counts, Typed
+from labdb.protocol.record import Census
+from labdb.protocol.schedule import When
+from labdb.store import censuses
+from labdb.words import when
+
+
+def add_census(
+    lab: Lab,
+    experiment: str,
+    culture: str,
+    counts: Mapping[str, Typed],
+    *,
+    done: bool = False,
+    date: dt.date | str | None = None,
+    counted_by: str | None = None,
+    note: str = "",
+    request: str | None = None,
+    **moment: Unpack[When],
+) -> Entry:
+    """Store the counts of one culture, and return its instruction and flags. A flag never stops the saving.
+
+    `done` confirms the instruction at once, if there is one. `date` and `counted_by` are for counts
+    typed in later. A call repeated with the same `request` key records once.
+    """
+    with writing(lab, experiment) as book:
+        name, day = place(book, culture, moment)
+        counted = typed_counts(book, day, counts)
+        if all(count is None for count in counted.values()):
+            raise LabError("No count was given. Give them as L=113 P=40 A=17, or mark the census missed.")
+        known = around(book, name, day)
+        if (stored := known.get((name, day))) and stored.status != "missed":
+            if request and censuses.has_request(book, name, day, request):
+                return entry_of(book, stored)
+            raise AlreadyEntered(stored)
+        check_free(book, name, day)
+        census = replace(
+            lifecycle.prescribed(book.experiment, name, day, counted, known),
+            number=number_of(book, name, day),
+            date=parse_date(date),
+            counted_by=clean_name(counted_by or lab.user, "counter's name"),
+            note=clean_text(note, "note"),
+        )
+        if done and census.instruction and census.instruction.adjust is not None:
+            census = lifecycle.confirmed(census, census.instruction.adjust)
+        return save(book, census, "counted", known, request=request)
+
+
+def confirm_census(
+    lab: Lab,
+    experiment: str,
+    culture: str,
+    *,
+    adjust: Mapping[str, Typed] | None = None,
+    reason: str = "",
+    revision: int | None = None,
+    request: str | None = None,
+    **moment: Unpack[When],
+) -> Entry:
+    """Record that the instruction was carried out.
+
+    `adjust`, with a reason, says what was really done to the stages that it names; on a census that
+    is done already it corrects the confirmation. `revision` is the one whose instruction was seen:
+    if the census has changed since, the confirmation is refused.
+    """
+    with writing(lab, experiment) as book:
+        census, known = find(book, culture, moment)
+        where = f"culture {census.culture} at {when(census.day)}"
+        if request and censuses.has_request(book, census.culture, census.day, request):
+            return entry_of(book, census)
+        if census.status == "missed":
+            raise Conflict(f"The census of {where} was missed, so there is nothing to confirm.")
+        if census.status == "done" and not adjust:
+            raise Conflict(
+                f"The census of {where} is confirmed already. To change it, give --adjust and a reason."
+            )
+        if revision not in (None, census.revision):
+            raise Conflict(f"The census of {where} was changed by {census.user}. Read its instruction again.")
+        given = typed_adjustment(book, adjust)
+        if census.status == "done":
+            changed = lifecycle.corrected(census, census.counted, given)
+            return save(
+                book, changed, "corrected", known, clean_reason(reason, "Changing a confirmation"), request
+            )
+
+        prescribed = census.instruction.adjust if census.instruction else None
+        if prescribed is None and not given:
+            raise LabError(
+                f"There is no instruction to confirm for {where}. Say what you did, with a reason: "
+                f"--adjust {book.experiment.protocol.stage_names[-1]}=-4, or =0 for nothing."
+            )
+        done = lifecycle.confirmed(census, {**(prescribed or {}), **given})
+        if done.adjustment != prescribed:
+            reason = clean_reason(reason, "An adjustment other than the one prescribed")
+        return save(book, done, "confirmed", known, clean_text(reason, "reason"), request)
+
+
+def miss_census(lab: Lab, experiment: str, culture: str, note: str, **moment: Unpack[When]) -> Entry:
+    """Record that a culture was not counted. Rules that look back cannot prescribe at its next census."""
+    note = clean_reason(note, "A missed census")
+    with writing(lab, experiment) as book:
+        name, day = place(book, culture, moment)
+        known = around(book, name, day)
+        if stored := known.get((name, day)):
+            if stored.status == "missed":
+                raise Conflict(f"Culture {name} is marked missed at {when(day)} already.")
+            raise AlreadyEntered(stored)
+        check_free(book, name, day)
+        nothing: Counts = dict.fromkeys(book.experiment.protocol.stage_names)
+        version = book.experiment.version_on(day).number
+        census = Census(name, number_of(book, name, day), day, "missed", nothing, nothing, nothing, note=note)
+        return save(book, replace(census, protocol_version=version), "missed", known, note)
+
+
+def get_census(lab: Lab, experiment: str, culture: str, **moment: Unpack[When]) -> Entry:
+    """A stored census, with its instruction and its flags as they now stand."""
+    with reading(lab, experiment) as book:
+        return entry_of(book, find(book, culture, moment)[0])

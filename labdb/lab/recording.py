@@ -1,0 +1,163 @@
+"""The steps that entries and corrections share: find the place, store the revision, check it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from labdb.analysis.flags.base import Assessment
+from labdb.errors import Conflict, LabError, NotFound
+from labdb.lab.flags import assess
+from labdb.lab.inputs import clean_name
+from labdb.protocol import lifecycle
+from labdb.protocol.counts import Counts, Typed, in_symbols, parse_adjustment, parse_counts
+from labdb.protocol.design import ring_of
+from labdb.protocol.record import Census, Experiment
+from labdb.protocol.schedule import When, day_of
+from labdb.store import censuses
+from labdb.store.book import Book
+from labdb.words import when
+
+
+class AlreadyEntered(Conflict):
+    """That census has counts already; `census` is what is stored."""
+
+    def __init__(self, census: Census) -> None:
+        source = (
+            "made from the protocol's start" if census.action == "started" else f"entered by {census.user}"
+        )
+        super().__init__(
+            f"Culture {census.culture} already has a census at {when(census.day)}, {source}: "
+            f"{in_symbols(census.counted)}. To change it, correct it with a reason (labdb census correct)."
+        )
+        self.census = census
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A census as stored, what the checks make of it, and other vials that got their instruction by it."""
+
+    experiment: Experiment
+    census: Census
+    assessment: Assessment
+    released: tuple[Census, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """`adjust` and `returned` are as prescribed until the census is done; null if nothing was."""
+        census = self.census.to_json()
+        if self.census.status != "done":
+            instruction = self.census.instruction
+            known = instruction is not None and instruction.adjust is not None
+            census |= {
+                "adjust": census["prescribed"],
+                "returned": instruction.returned if instruction and known else None,
+            }
+        return {
+            "experiment": self.experiment.name,
+            "simulated": self.experiment.simulated,
+            **census,
+            **self.assessment.to_json(),
+            "released": [each.to_json() for each in self.released],
+        }
+
+
+def place(book: Book, culture: str, moment: When, *, stored: bool = False) -> tuple[str, int]:
+    """A census that is `stored` may lie past the end of a protocol that was since cut short."""
+    experiment = book.experiment
+    name = experiment.culture(clean_name(culture, "culture")).id
+    return name, day_of(experiment.protocol, moment, past_the_end=stored)
+
+
+def find(book: Book, culture: str, moment: When) -> tuple[Census, dict[tuple[str, int], Census]]:
+    name, day = place(book, culture, moment, stored=True)
+    known = around(book, name, day)
+    if (name, day) not in known:
+        raise NotFound(f"Culture {name} has no census at {when(day)}. labdb census list shows those it has.")
+    return known[name, day], known
+
+
+def around(book: Book, culture: str, day: int) -> dict[tuple[str, int], Census]:
+    """A census with the ones before and after it, in its culture and on its ring."""
+    interval, names = (
+        book.experiment.protocol.interval_days,
+        {culture, *ring_of(book.experiment, culture, day)},
+    )
+    return {
+        (each.culture, each.day): each
+        for each in censuses.current(book, names, day - interval, day + interval)
+    }
+
+
+def typed_counts(book: Book, day: int, counts: Mapping[str, Typed]) -> Counts:
+    protocol = book.experiment.version_on(day).protocol
+    return parse_counts(counts, protocol.stage_names, protocol.max_count)
+
+
+def typed_adjustment(book: Book, adjust: Mapping[str, Typed] | None) -> dict[str, int]:
+    protocol = book.experiment.protocol
+    return parse_adjustment(adjust or {}, protocol.stage_names, protocol.max_count)
+
+
+def check_free(book: Book, culture: str, day: int) -> None:
+    """Refuse a new census of a culture that has stopped, or whose last instruction is not confirmed."""
+    bottle = book.experiment.cultures[culture]
+    if not bottle.runs_on(day):
+        raise LabError(f"Culture {culture} is marked {bottle.status}. If it is not, mark it active first.")
+    for earlier in censuses.unconfirmed(book, culture):
+        if earlier.day < day:
+            raise Conflict(
+                f"Culture {culture}'s instruction at {when(earlier.day)} is not confirmed. "
+                "Confirm it first, or say what was really done (labdb census done)."
+            )
+
+
+def number_of(book: Book, culture: str, day: int) -> int:
+    """On a schedule, intervals since the start; in an irregular series, the one after the last."""
+    if not book.experiment.protocol.irregular:
+        return day // book.experiment.protocol.interval_days
+    return max((each.number + 1 for each in censuses.current(book, [culture], last_day=day - 1)), default=0)
+
+
+def save(
+    book: Book,
+    census: Census,
+    action: str,
+    known: dict[tuple[str, int], Census],
+    reason: str = "",
+    request: str | None = None,
+) -> Entry:
+    """Store a revision, and give their instructions to the censuses that were waiting for it."""
+    stored = censuses.append(book, census, action, reason, request)
+    others = [each for key, each in known.items() if key != (census.culture, census.day)]
+    # A changed count changes the moves round a ring; they must agree, unless some are made already.
+    ring = [each for each in others if each.day == census.day]
+    again = ring if action != "confirmed" and all(each.status != "done" for each in (census, *ring)) else []
+    return entry_of(book, stored, issue_waiting(book, others, again))
+
+
+def issue_waiting(book: Book, candidates: Iterable[Census], again: Iterable[Census] = ()) -> list[Census]:
+    """Prescribe for unconfirmed censuses that had no instruction and can now have one.
+
+    An instruction that was given may be half carried out, so it changes only if it is in `again`.
+    """
+    issued, redo = [], [(each.culture, each.day) for each in again]
+    for old in candidates:
+        if old.status not in ("waiting", "pending") or old.instruction is None:
+            continue
+        if old.instruction.adjust is None or (old.culture, old.day) in redo:
+            new = represcribed(book, old, old.counted, around(book, old.culture, old.day))
+            changed = (
+                new.instruction and new.instruction.adjust is not None and new.instruction != old.instruction
+            )
+            if changed or new.status != old.status:
+                issued.append(censuses.append(book, new, "prescribed"))
+    return issued
+
+
+def represcribed(book: Book, old: Census, counted: Counts, known: lifecycle.Known) -> Census:
+    """An unconfirmed census with a fresh instruction, keeping its date, counter and note."""
+    new = lifecycle.prescribed(book.experiment, old.culture, old.day, counted, known)
+    return replace(new, number=old.number, date=old.date, counted_by=old.counted_by, note=old.note)
+
+
+def entry_of(book: Book, census: Census, released: Iterable[Census] = ()) -> Entry:
+    return Entry(book.experiment, census, assess(book, census), tuple(released))

@@ -1,0 +1,89 @@
+"""A lab: its database, and who is working in it."""
+
+import getpass
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Self
+
+from labdb.errors import LabError
+from labdb.lab.inputs import clean_name
+from labdb.store.book import Book
+from labdb.store.connection import Database
+from labdb.store.experiments import open_book
+from labdb.store.migrate import ensure_current
+
+Where = str | os.PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class Lab:
+    """The first argument of every use case. Get one from `open_lab` or `init_lab`; threads may share it."""
+
+    database: Database
+    user: str
+
+    def as_user(self, user: str) -> "Lab":
+        """The same lab, with another person's name on what is done."""
+        return Lab(self.database, clean_name(user, "name"))
+
+    def close(self) -> None:
+        self.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_lab(db: Where = None, user: str | None = None) -> Lab:
+    """Open a lab by file or URL. The defaults are LABDB_DB or lab.db, and LABDB_USER or the login name."""
+    return _open(db, user, create=False)
+
+
+def init_lab(db: Where = None, user: str | None = None) -> Lab:
+    """Create a lab's database, or open it if it is there already."""
+    return _open(db, user, create=True)
+
+
+def where_is(db: Where) -> str:
+    return os.fspath(db or os.environ.get("LABDB_DB") or "lab.db")
+
+
+def _open(db: Where, user: str | None, *, create: bool) -> Lab:
+    name = clean_name(user or os.environ.get("LABDB_USER") or _login_name(), "user name")
+    database = Database(where_is(db), create=create)
+    try:
+        ensure_current(database, create=create)
+    except BaseException:
+        database.close()
+        raise
+    return Lab(database, name)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        raise LabError("labdb cannot tell who you are. Give --user, or set LABDB_USER.") from None
+
+
+@contextmanager
+def reading(lab: Lab, experiment: str) -> Iterator[Book]:
+    """One consistent view of an experiment. Load inside it and compute outside: writers wait for it."""
+    name = clean_name(experiment, "experiment's name")
+    with lab.database.read() as connection:
+        yield open_book(connection, name, lab.user, lab.database.memory)
+
+
+@contextmanager
+def writing(lab: Lab, experiment: str, *, even_if_closed: bool = False) -> Iterator[Book]:
+    """One transaction on an experiment: all of it is stored, or none."""
+    name = clean_name(experiment, "experiment's name")
+    with lab.database.write() as connection:
+        book = open_book(connection, name, lab.user, lab.database.memory)
+        if book.experiment.closed and not even_if_closed:
+            raise LabError(f"{name} is closed. To change it, run labdb experiment reopen with a reason.")
+        yield book

@@ -1,0 +1,1 @@
+"""Figures, reports, sheets and labels."""

@@ -1,0 +1,1 @@
+"""The browser bench and the JSON API: parse, call `labdb.lab`, show."""
