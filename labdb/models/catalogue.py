@@ -8,6 +8,12 @@ from labdb.models.base import Model
 _SHIPPED = {
     "lpa": "labdb.models.lpa",
     "freemani": "labdb.models.freemani",
+    "logistic": "labdb.models.logistic",
+    "hyperbolic": "labdb.models.hyperbolic",
+    "ricker": "labdb.models.ricker",
+    "theta-logistic": "labdb.models.theta_logistic",
+    "hassell": "labdb.models.hassell",
+    "blowfly": "labdb.models.blowfly",
 }
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 from labdb.errors import unknown
 from labdb.models.base import Model
 from labdb.models.noise import Matrix, Noise, diagonal
+from labdb.models.one_count import BOOK
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,16 @@ def _sigma(s11: float, s12: float, s13: float, s22: float, s23: float, s33: floa
 
 _CHAOS_CONTROLS = _sigma(1.621, -0.1336, -0.01339, 0.7375, -0.0009612, 0.01212)
 _LENT_NOISE = {"noise": "the controls of chaos-2001-cls"}
+_LENT_LARVAL_NOISE = {"noise": "the larvae of chaos-2001-cls's controls"}
 _DENNIS_1997 = "Dennis et al. 1997, Journal of Animal Ecology 66: 704-729, Table 1"
 _DENNIS_2001 = "Dennis et al. 2001, as quoted in the Beetle Team's review"
+
+
+def _flies(name: str, model: str, r: float, capacity: float, source: str) -> ParameterSet:
+    noise = Noise("sqrt", diagonal(_CHAOS_CONTROLS[0][0]))
+    source = f"{BOOK}, {source}"
+    return ParameterSet(name, model, {"r": r, "K": capacity}, noise, source, borrowed=_LENT_LARVAL_NOISE)
+
 
 _FREEMANI = ParameterSet(
     "freemani-2011",
@@ -139,6 +148,13 @@ _PUBLISHED = (
         noise=Noise("sqrt", manipulated=diagonal(0.5308, 0.2571, 0.2526, 0)),
         source="Nerantzis 2011, MSc thesis, Imperial College London; noise of the fluctuating habitats",
     ),
+    _flies("drosophila-hl", "ricker", 1.583, 114.9, "Table 6.2; mean of single vials on HL food"),
+    _flies("drosophila-lh", "ricker", 2.937, 40.3, "Table 6.2; mean of single vials on LH food"),
+    _flies("hl1-logistic", "logistic", 0.701, 792, "Table 2.2; Drosophila population HL1"),
+    _flies("hl1-hyperbolic", "hyperbolic", 0.83, 805, "Table 2.2; Drosophila population HL1"),
+    _flies("hl1-ricker", "ricker", 0.565, 796, "Table 2.2; Drosophila population HL1"),
+    _flies("lh1-logistic", "logistic", 2.06, 661, "Table 2.2; Drosophila population LH1"),
+    _flies("lh1-ricker", "ricker", 2.04, 434, "Table 2.2; Drosophila population LH1"),
 )
 PARAMETER_SETS = {each.name: each for each in _PUBLISHED}
 
@@ -156,5 +172,5 @@ def own_set(model: Model, values: Mapping[str, float], noise: Noise | None = Non
         return ParameterSet("the given values", model.name, dict(values), noise)
     same_stages = model.stages == ("L", "P", "A")
     sigma = _CHAOS_CONTROLS if same_stages else diagonal(*[_CHAOS_CONTROLS[0][0]] * len(model.stages))
-    lent = _LENT_NOISE if same_stages else {"noise": "the larvae of chaos-2001-cls's controls"}
+    lent = _LENT_NOISE if same_stages else _LENT_LARVAL_NOISE
     return ParameterSet("the given values", model.name, dict(values), Noise("sqrt", sigma), borrowed=lent)
