@@ -1,0 +1,39 @@
+"""labdb: the record, the bench and the analysis for replicated population experiments.
+
+The names in this table are the public API, and stay supported. Each is imported when it is first
+used, so that `import labdb` is quick.
+
+    lab = labdb.open_lab("lab.db")
+    entry = labdb.add_census(lab, "chaos", "7", {"L": 113, "P": 40, "A": 17, "dead": 1}, week=2)
+    print(entry.census.instruction.order)
+"""
+
+from importlib import import_module
+from typing import Any
+
+from labdb.version import __version__ as __version__
+
+_PUBLIC = {
+    "errors": "LabError NotFound Conflict Unavailable",
+    "lab.session": "Lab init_lab open_lab",
+    "lab.experiments": "create_experiment get_experiment list_experiments amend_experiment close_experiment "
+    "reopen_experiment mark_culture add_note",
+    "lab.entry": "add_census confirm_census miss_census get_census",
+    "lab.corrections": "correct_census recount_census void_census move_census",
+    "lab.series": "get_series get_history load_record",
+    "lab.agenda": "get_agenda get_due",
+    "lab.rehearsal": "rehearse store_rehearsal",
+    "models.base": "Model Parameter Flow",
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'labdb' has no attribute '{name}'")
+    return getattr(import_module(f"labdb.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -25,5 +25,12 @@ def get_due(lab: Lab, date: dt.date | str | None = None) -> list[Agenda]:
     return [each for each in agendas if each.to_do or each.next_date or each.finished]
 
 
+def calendar_ics(lab: Lab, experiment: str | None = None) -> bytes:
+    """The census days still to come, of one experiment or of all, as an iCalendar file."""
+    from labdb.report.calendar import calendar
+
+    return calendar([get_agenda(lab, experiment)] if experiment else get_due(lab))
+
+
 def agenda_of(book: Book, date: dt.date) -> Agenda:
     return agenda(book.experiment, censuses.latest(book), censuses.unconfirmed(book), date)

@@ -7,24 +7,15 @@ from typing import Any, Unpack, get_args
 
 from labdb.errors import Conflict, LabError, unknown
 from labdb.lab.inputs import clean_name, clean_reason, clean_text, parse_date
+from labdb.lab.protocols import protocol_from
 from labdb.lab.recording import issue_waiting
 from labdb.lab.session import Lab, reading, writing
 from labdb.protocol.design import lay_out, starting_censuses
-from labdb.protocol.load import parse_protocol, read_protocol_text
 from labdb.protocol.record import Culture, CultureStatus, Experiment, Version
 from labdb.protocol.schedule import When, any_given, day_of
 from labdb.protocol.schema import Protocol
 from labdb.store import censuses, experiments, trail
 from labdb.words import amount, when
-
-
-def protocol_from(source: str | Path | None, text: str | None = None) -> tuple[str, Protocol]:
-    """A protocol's text and meaning, from its text if that is given, and else from its name or file."""
-    if text is None:
-        if source is None:
-            raise LabError("Name a protocol, or give its file. labdb protocol list shows the shipped ones.")
-        text = read_protocol_text(source)
-    return text, parse_protocol(text, str(source or "The protocol"))
 
 
 def checked_seed(seed: int | None) -> int:

@@ -4,17 +4,18 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from labdb.errors import LabError
-from labdb.lab.experiments import checked_seed, protocol_from
+from labdb.lab.experiments import checked_seed
 from labdb.lab.inputs import clean_name, parse_date
-from labdb.lab.series import series_frame
+from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model
 from labdb.models.noise import POISSON_BINOMIAL, SCALES, Noise, diagonal, rescaled
 from labdb.models.sets import ParameterSet, get_parameter_set, own_set
+from labdb.protocol.counts import DEAD
 from labdb.protocol.record import Experiment, Record
 from labdb.protocol.schema import Protocol, Treatment
 from labdb.protocol.simulate import Simulation, draft_experiment, simulate
@@ -44,13 +45,32 @@ class Rehearsal:
     def workload(self) -> Workload:
         return workload(self.record)
 
+    def rows(self) -> tuple[list[str], list[list[Any]]]:
+        """Columns, and a row for each census: counted, then returned, which is unrounded off the lattice."""
+        experiment = self.record.experiment
+        counted = [*experiment.protocol.stage_names, DEAD]
+        rows = [
+            [
+                name,
+                experiment.cultures[name].treatment,
+                census.week,
+                *map(census.counted.get, counted),
+                *(map(int, exact) if self.lattice else exact),
+                census.medium_g,
+                "true",
+            ]
+            for name, series in self.record.series.items()
+            for census, exact in zip(series, self.simulation.exact[name].tolist(), strict=True)
+        ]
+        returned = [f"returned_{stage}" for stage in self.stages]
+        return ["culture", "treatment", "week", *counted, *returned, "medium_g", "simulated"], rows
+
     def table(self) -> "pd.DataFrame":
-        """One row a census: the counts, then what was returned, unrounded if off the lattice."""
-        frame, returned = series_frame(self.record), series_frame(self.record, "returned")
-        exact = [row for name in self.record.series for row in self.simulation.exact[name]]
-        for index, stage in enumerate(self.stages):
-            frame[f"returned_{stage}"] = returned[stage] if self.lattice else [row[index] for row in exact]
-        return frame
+        """`rows` as a DataFrame."""
+        import pandas as pd
+
+        columns, rows = self.rows()
+        return pd.DataFrame(rows, columns=columns).convert_dtypes().assign(simulated=True)
 
 
 def rehearse(
@@ -102,11 +122,10 @@ def rehearse(
         draft_experiment(text, seed, start=began), bound, sets, seed=seed, censuses=censuses, lattice=lattice
     )
 
+    sources = listing(dict.fromkeys(each.name for each in sets.values()))
     changed = "".join(f", {key} = {value:g}" for key, value in (values or {}).items())
-    method = (
-        f"the {name} model with {listing(dict.fromkeys(each.name for each in sets.values()))}{changed}; "
-        f"{first.noise.kind if first.noise else 'no'} noise; {'on' if lattice else 'off'} the lattice; seed {seed}"
-    )
+    scatter, place = first.noise.kind if first.noise else "no", "on" if lattice else "off"
+    method = f"the {name} model with {sources}{changed}; {scatter} noise; {place} the lattice; seed {seed}"
     notes = [
         f"The noise is borrowed from {each.borrowed['noise']}."
         for each in sets.values()

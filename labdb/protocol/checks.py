@@ -37,9 +37,7 @@ def check_protocol(protocol: Protocol) -> None:
     for place, settings in protocol.placed_settings():
         with _at(*place):
             _check_settings(protocol, settings)
-    if protocol.crossings > MOST_CULTURES or (
-        sum(treatment.replicates for treatment in protocol.crossed.values()) > MOST_CULTURES
-    ):
+    if protocol.crossings > MOST_CULTURES or protocol.cultures > MOST_CULTURES:
         raise refusal(
             f"This is more than the limit of {MOST_CULTURES:,} cultures. Split it up.", "replicates"
         )

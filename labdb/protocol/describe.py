@@ -3,8 +3,11 @@
 from itertools import groupby
 
 from labdb.protocol.counts import in_words
+from labdb.protocol.fields import MOST_CENSUSES
 from labdb.protocol.schema import Protocol, Treatment
 from labdb.words import amount, listing, number, sentence, when
+
+_MOST_LINES = 12
 
 
 def schedule_in_words(protocol: Protocol) -> str:
@@ -18,7 +21,7 @@ def schedule_in_words(protocol: Protocol) -> str:
 
 def design_in_words(protocol: Protocol) -> list[str]:
     treatments = list(protocol.crossed.values())
-    cultures = amount(sum(each.replicates for each in treatments), "cultures")
+    cultures = amount(protocol.cultures, "cultures")
     assigned = ", assigned at random" if protocol.randomise and len(treatments) > 1 else ""
     lines = [f"{cultures} in {amount(len(treatments), 'treatments')}{assigned}."]
     lines += [
@@ -53,13 +56,19 @@ def rules_in_words(protocol: Protocol, treatment: Treatment) -> list[str]:
     return [sentence(line) for line in lines] or ["Count, and return all that are alive."]
 
 
-def timeline(protocol: Protocol, treatment: Treatment, last: int) -> list[tuple[str, str]]:
-    """Week by week up to census `last`, with runs of like censuses joined: ('weeks 2 to 132', 'Add ...')."""
-    interval, lines = protocol.interval_days, []
+def timeline(protocol: Protocol, treatment: Treatment) -> list[tuple[str, str]]:
+    """Week by week, with runs of like censuses joined: ('weeks 2 to 132', 'Add ...')."""
+    interval = protocol.interval_days
     unit, length = ("week", 7) if interval % 7 == 0 else ("day", 1)
+    lines = [(f"{unit} 0", start_in_words(protocol, treatment))]
+    last = protocol.last_census or MOST_CENSUSES
     for rules, run in groupby(range(1, last + 1), key=treatment.rules_at):
         times = [census * interval // length for census in run]
         span = f"{unit} {times[0]}" if len(times) == 1 else f"{unit}s {times[0]} to {times[-1]}"
+        if protocol.last_census is None and times[-1] * length == last * interval:
+            span = f"from {unit} {times[0]}"
         work = "; then ".join(rule.describe(protocol.label) for rule in rules) or "count, and return all"
         lines.append((span, sentence(f"{work}.")))
+        if protocol.last_census is None and len(lines) > _MOST_LINES:
+            return [*lines, ("later", "And so on: the protocol has no end.")]
     return lines

@@ -47,9 +47,8 @@ def prescribe(
     changes = {stage: (returned[stage] or 0) - (counted.get(stage) or 0) for stage in stages}
     by_hand = {stage: change - tray.moved.get(stage, 0) for stage, change in changes.items()}
     stock = {stage: (returned[stage] or 0) if stage in tray.replaced else by_hand[stage] for stage in stages}
-    varies = any(rule.medium(census, seed) for rule in treatment.rules)
     return Instruction(
-        order=_order(tray, by_hand, returned, medium if varies else None),
+        order=_order(tray, by_hand, returned, medium if treatment.medium_varies else None),
         adjust={stage: change for stage, change in changes.items() if change},
         imposed=imposed,
         returned=returned,

@@ -48,6 +48,11 @@ class Treatment:
         """The rates imposed over the interval that ends at a census."""
         return {name: float(value) for rule in self.rules_at(census) for name, value in rule.rates().items()}
 
+    @property
+    def medium_varies(self) -> bool:
+        """Whether a rule sets the medium, so that instructions must say how much."""
+        return any(rule.medium(0, 0) for rule in self.rules)
+
     def medium_after(self, census: int, seed: int) -> float | None:
         """The grams of medium for the interval that starts at a census."""
         set_by_rules = (rule.medium(census, seed) for rule in reversed(self.in_force(census)))
@@ -120,6 +125,10 @@ class Protocol(ProtocolFile):
     def crossings(self) -> int:
         """The number of treatments once the factors are crossed."""
         return prod(len(factor.levels) for factor in self.factors) * (len(self.treatments) or 1)
+
+    @property
+    def cultures(self) -> int:
+        return sum(treatment.replicates for treatment in self.crossed.values())
 
     @cached_property
     def crossed(self) -> dict[str, Treatment]:

@@ -73,7 +73,9 @@ class Tray:
     def before(self, stage: str) -> int:
         """What was returned of a stage at the previous census."""
         if self.previous is None:
-            raise CannotPrescribe("the census before this one was missed, so what was returned is not known")
+            raise CannotPrescribe(
+                "the census before was missed or not confirmed, so what was returned is unknown"
+            )
         count = self.previous.counts.get(stage)
         if count is None:
             raise CannotPrescribe(f"the {self.label(stage)} returned at the census before were not counted")

@@ -183,6 +183,6 @@ def _read(_book: Book, query: Executable, /, **parameters: Any) -> list[Census]:
             instruction and Instruction.from_json(instruction),
             rates,
         )
-        trail = (*row[10:18], dt.datetime.fromisoformat(row[18]), row[19])
+        trail: Any = (*row[10:18], dt.datetime.fromisoformat(row[18]), row[19])
         censuses.append(Census(names[culture], number, day, status, *states, *trail))
     return censuses

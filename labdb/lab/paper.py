@@ -1,0 +1,44 @@
+"""Paper for the bench: census sheets and labels."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Unpack
+
+from labdb.errors import LabError
+from labdb.lab.agenda import agenda_of
+from labdb.lab.experiments import get_experiment
+from labdb.lab.session import Lab, reading
+from labdb.protocol.schedule import When, any_given, day_of
+from labdb.store import censuses
+from labdb.words import when
+
+
+def sheet_pdf(lab: Lab, experiment: str, *, paper: str = "a4", **moment: Unpack[When]) -> bytes:
+    """The sheet for a census, by default the next to be counted, on a4 or letter paper."""
+    from labdb.report.sheet import sheet
+
+    with reading(lab, experiment) as book:
+        design = book.experiment
+        if any_given(moment):
+            day = day_of(design.protocol, moment)
+        elif coming := agenda_of(book, dt.date.today()).having("overdue", "due", "upcoming"):
+            day = min(task.day for task in coming)
+        else:
+            raise LabError(
+                f"{experiment} has no census ready to count. Confirm the last one, or give --week."
+            )
+        before = day - design.protocol.interval_days
+        known = {(each.culture, each.day): each for each in censuses.current(book, None, before, before)}
+    if not any(culture.runs_on(day) for culture in design.cultures.values()):
+        raise LabError(f"No culture of {experiment} is running at {when(day)}. Give an earlier week.")
+    return sheet(design, day, known, paper)
+
+
+def labels_pdf(
+    lab: Lab, experiment: str, cultures: Sequence[str] | None = None, *, layout: str = "a4", skip: int = 0
+) -> bytes:
+    """QR labels for all or some cultures. `layout` is a4, letter, L7160, L7651, 5160 or 5163."""
+    from labdb.report.labels import labels
+
+    design = get_experiment(lab, experiment)
+    return labels(design, [design.culture(name).id for name in cultures or design.cultures], layout, skip)
