@@ -83,6 +83,8 @@ class Model:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if not all(isinstance(parameter, Parameter) for parameter in self.parameters):
+            raise LabError('Give the parameters as a list, as in parameters=[Parameter("r", typical=2)].')
         if not self.flows:
             names = tuple(parameter.name for parameter in self.parameters)
             object.__setattr__(self, "flows", tuple(Flow(stage, None, names) for stage in self.stages))
