@@ -21,8 +21,12 @@ _PUBLIC = {
     "lab.entry": "add_census confirm_census miss_census get_census",
     "lab.corrections": "correct_census recount_census void_census move_census",
     "lab.series": "get_series get_history load_record",
-    "lab.agenda": "get_agenda get_due",
+    "lab.agenda": "get_agenda get_due calendar_ics",
     "lab.rehearsal": "rehearse store_rehearsal",
+    "lab.protocols": "list_protocols read_protocol copy_protocol",
+    "lab.paper": "sheet_pdf labels_pdf",
+    "models.catalogue": "get_model",
+    "models.own": "offer_model_file",
     "models.base": "Model Parameter Flow",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from labdb.cli import shared
+from labdb.cli.model_option import accept_model_files
 from labdb.errors import LabError
 from labdb.version import __version__
 
@@ -57,6 +58,7 @@ class _Commands(TyperGroup):
         """--db and its kin may stand before the command or after it."""
         for child in getattr(command, "commands", {}).values():
             self._share_options(child)
+        accept_model_files(command)
         command.params += [each for each in self.params if each.name in shared.SETTINGS]
 
     def invoke(self, ctx: Any) -> Any:

@@ -1,6 +1,7 @@
 """What the commands share: the lab that they work in, and their common arguments."""
 
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,10 +53,14 @@ def lab(*, create: bool = False) -> "Lab":
     return _opened[-1]
 
 
-def load_models() -> None:
-    """Only --model-file and LABDB_MODEL_FILE cause a lab's code to be run."""
+def model_files() -> list[Path]:
+    """Only the command line and LABDB_MODEL_FILE can name a lab's code to be run."""
     listed = os.environ.get("LABDB_MODEL_FILE", "").split(os.pathsep)
-    for path in setting("model_file") or [Path(each) for each in listed if each]:
+    return [Path(each) for each in setting("model_file") or listed if each]
+
+
+def load_models() -> None:
+    for path in model_files():
         from labdb.models.own import offer_model_file
 
         offer_model_file(path)
@@ -63,6 +68,8 @@ def load_models() -> None:
 
 def finish() -> None:
     _given.clear()
+    if own_models := sys.modules.get("labdb.models.own"):
+        own_models.forget_model_files()
     while _opened:
         _opened.pop().close()
 

@@ -68,6 +68,8 @@ def plan(protocol: Protocol, treatment: Treatment, census: int, previous: Previo
         clauses = [rule.plan(tray) for rule in treatment.rules_at(census)]
     except CannotPrescribe as why:
         return [sentence(f"{why}.")]
+    if settled := {stage: count for stage, count in tray.counts.items() if count is not None}:
+        clauses.append(f"return {in_words(settled, protocol.label)}")
     return [sentence(f"{clause}.") for clause in clauses if clause]
 
 

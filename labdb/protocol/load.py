@@ -50,7 +50,7 @@ def decode_protocol(data: bytes, source: str) -> str:
         raise LabError(f"{source}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
     if "\0" in text:
         raise LabError(f"{source} is not UTF-8 text. Save the file as UTF-8.")
-    return re.sub(r"\r+\n?", "\n", text)
+    return re.sub(r"\r\n?", "\n", text)
 
 
 @lru_cache(maxsize=64)

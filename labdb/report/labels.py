@@ -68,14 +68,9 @@ def _label(canvas: Any, experiment: Experiment, name: str, x: float, y: float, s
     culture, size = experiment.cultures[name], min(sheet.height / 9, 10)
     ring = f" · ring {culture.ring}" if culture.ring else ""
     lines = [
-        paragraph(
-            name,
-            text_style(
-                size * (2.6 if len(name) < 5 else 1.3), BOLD, leading=size * (3 if len(name) < 5 else 1.6)
-            ),
-        ),
+        paragraph(name, text_style(size * (2.6 if len(name) < 5 else 1.3), BOLD)),
         paragraph(experiment.title, text_style(0.85 * size, BOLD)),
-        paragraph(f"{culture.treatment} · replicate {culture.replicate}{ring}", text_style(0.8 * size)),
+        paragraph(f"{culture.treatment}\nreplicate {culture.replicate}{ring}", text_style(0.8 * size)),
     ]
     width, height = sheet.width - side - 2.5 * mm, min(side, sheet.height - 4 * mm)
     frame = Frame(x + side + 0.5 * mm, y + (sheet.height - height) / 2, width, height, 0, 0, 0, 0)

@@ -65,10 +65,10 @@ class Box(Rule):
         open_stages = [stage for stage in self.max if stage not in known]
         labels = tray.protocol.label
         if outside or not open_stages:
-            result = nudged if outside == (self.side == "out") else without
-            tray.counts.update(result)
-            side = "outside" if outside else "in"
-            return f"{side} the box whatever is counted: return {in_words(result, labels)}"
+            acts = outside == (self.side == "out")
+            tray.counts.update(nudged if acts else without)
+            change = f"{in_words(self.add, labels)} more" if acts else "no change"
+            return f"{'outside' if outside else 'in'} the box whatever is counted: {change}"
         tray.counts.update(dict.fromkeys(self.add))
         test = self._condition(open_stages)
         return f"if {test} return {in_words(nudged, labels)}, else {in_words(without, labels)}"

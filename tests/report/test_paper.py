@@ -1,0 +1,54 @@
+import pypdfium2
+import pytest
+import zxingcpp
+
+import labdb
+from labdb.lab.paper import labels_pdf, sheet_pdf
+from labdb.protocol.codes import read_code
+from labdb.report.labels import LAYOUTS
+from tests.builders import BOTH_RATES, IN_BOX, protocol_text
+
+LONG = "Expérience de João & <Żółć> sur la très longue durée"
+
+
+def text_of(pdf):
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in pypdfium2.PdfDocument(pdf)]
+
+
+def test_the_sheet_works_out_all_that_it_can_and_shows_no_forecast(lab):
+    text = protocol_text(
+        f"{BOTH_RATES}, {IN_BOX}", start="L = 77, P = 12, A = 9", extra="counting_days = [0, 1]"
+    )
+    labdb.create_experiment(lab, LONG, text=text, start="2026-01-05")
+    monday, tuesday = text_of(sheet_pdf(lab, LONG, paper="letter"))
+    assert f"{LONG} · week 2" in monday
+    assert "Survivors due 0 + recruits due 1 = 1 adult. If L ≤ 150 return 4 adults, else 1 adult." in monday
+    assert "Due Tuesday 2026-01-20" in tuesday
+    assert "77" not in monday
+
+
+def test_a_sheet_printed_too_early_says_so(lab):
+    labdb.create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    assert "missed or not confirmed" in text_of(sheet_pdf(lab, "x", week=4))[0]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_printed_code_scans_and_every_word_stays_on_its_label(lab, layout):
+    labdb.create_experiment(lab, LONG, text=protocol_text(replicates=12))
+    sheet, found = LAYOUTS[layout], []
+    pdf = labels_pdf(lab, LONG, layout=layout, skip=1)
+    for page in pypdfium2.PdfDocument(pdf):
+        found += [read_code(code.text) for code in zxingcpp.read_barcodes(page.render(scale=3).to_pil())]
+        left = (page.get_width() - sheet.columns * (sheet.width + sheet.gap) + sheet.gap) / 2
+        bottom, words = (page.get_height() - sheet.rows * sheet.height) / 2, page.get_textpage()
+        for x0, y0, x1, y1 in map(words.get_rect, range(words.count_rects())):
+            assert (x0 - left) % (sheet.width + sheet.gap) + x1 - x0 < sheet.width
+            assert (y0 - bottom) % sheet.height + y1 - y0 < sheet.height
+    assert sorted(found) == sorted((LONG, str(n)) for n in range(1, 13))
+    assert "".join(text_of(pdf)).replace(" ", "").count(LONG.replace(" ", "")) == 12
+
+
+def test_an_unknown_label_sheet_is_refused(lab):
+    labdb.create_experiment(lab, "x", "jillson")
+    with pytest.raises(labdb.LabError, match="Did you mean 'L7160'"):
+        labels_pdf(lab, "x", layout="7160")
