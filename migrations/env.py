@@ -2,8 +2,7 @@
 
 from alembic import context
 
-from labdb.store.migrate import VERSION_TABLE
-from labdb.store.tables import metadata
+from labdb.store.tables import VERSION_TABLE, metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

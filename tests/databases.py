@@ -1,7 +1,105 @@
+"""The databases that tests run on: SQLite always, and PostgreSQL where LABDB_TEST_POSTGRES names a server."""
+
+import os
+import shutil
+from contextlib import ExitStack, closing, contextmanager
+from itertools import count
+from pathlib import Path
+
 import pytest
+from sqlalchemy import make_url
+
+from labdb.lab.session import init_lab
+from labdb.store.connection import Database
+
+SERVER = os.environ.get("LABDB_TEST_POSTGRES")
+needs_server = pytest.mark.skipif(
+    not SERVER, reason="no PostgreSQL server: set LABDB_TEST_POSTGRES, or run .ci/postgres make test"
+)
+BACKENDS = ["sqlite", pytest.param("postgresql", marks=needs_server)]
+only_sqlite = pytest.mark.parametrize("backend", BACKENDS[:1])
+only_postgresql = pytest.mark.parametrize("backend", BACKENDS[1:])
+
+_ON_BOTH = [Path(__file__).parent / folder for folder in ("store", "lab", "faults")]
+
+
+def pytest_generate_tests(metafunc):
+    chosen = any(mark.args[0] == "backend" for mark in metafunc.definition.iter_markers("parametrize"))
+    on_both = any(folder in metafunc.definition.path.parents for folder in _ON_BOTH)
+    if (
+        "backend" in metafunc.fixturenames
+        and "new_database" in metafunc.fixturenames
+        and on_both
+        and not chosen
+    ):
+        metafunc.parametrize("backend", BACKENDS)
+
+
+def on_server(statement):
+    import psycopg
+
+    with psycopg.connect(SERVER, autocommit=True) as connection:
+        connection.execute(statement)
+
+
+@contextmanager
+def server_database(template=None):
+    """The address of a new database on the test server, which is dropped afterwards."""
+    name = f"labdb_test_{os.urandom(6).hex()}"
+    on_server(f"CREATE DATABASE {name} TEMPLATE {make_url(template).database if template else 'template0'}")
+    try:
+        yield make_url(SERVER).set(database=name).render_as_string(hide_password=False)
+    finally:
+        on_server(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def run_sql(where, *statements):
+    """Go behind labdb's back, in one transaction with no keys enforced. Returns the last statement's rows."""
+    with closing(Database(where, create=True)) as database, database.write(migrating=True) as connection:
+        for statement in statements:
+            result = connection.exec_driver_sql(statement)
+        return [tuple(row) for row in result] if result.returns_rows else None
+
+
+@pytest.fixture(scope="session")
+def _template(tmp_path_factory):
+    """An empty lab on each backend, made once: copying is quicker than migrating."""
+    made = {}
+    with ExitStack() as stack:
+
+        def template(backend):
+            if backend not in made:
+                file = tmp_path_factory.mktemp("template") / "lab.db"
+                made[backend] = str(file) if backend == "sqlite" else stack.enter_context(server_database())
+                init_lab(made[backend], "tech").close()
+            return made[backend]
+
+        yield template
 
 
 @pytest.fixture
-def database(tmp_path):
-    """Where a new lab may be made."""
-    return str(tmp_path / "test.db")
+def new_database(_template, tmp_path, monkeypatch):
+    """Gives the address of an empty lab on a backend; a `blank` one has no tables, or no file."""
+    files = (tmp_path / f"test{turn or ''}.db" for turn in count())
+    with ExitStack() as stack:
+
+        def make(backend, *, blank=False):
+            if backend == "sqlite":
+                return str(next(files) if blank else shutil.copyfile(_template(backend), next(files)))
+            # Else a server's backups would go to the home folder.
+            monkeypatch.setenv("LABDB_BACKUPS", str(tmp_path / "backups"))
+            return stack.enter_context(server_database(None if blank else _template(backend)))
+
+        monkeypatch.delenv("LABDB_BACKUPS", raising=False)
+        yield make
+
+
+@pytest.fixture
+def backend():
+    return "sqlite"
+
+
+@pytest.fixture
+def database(new_database, backend):
+    """The address of an empty lab."""
+    return new_database(backend)

@@ -1,101 +1,169 @@
 """Opening a lab's database, and its transactions."""
 
 import os
+import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-from sqlalchemy import URL, Connection, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, ProgrammingError
+from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event
+from sqlalchemy.exc import DBAPIError, DisconnectionError, IntegrityError
 
 from labdb.errors import LabError, Unavailable
+from labdb.store.address import file_uri, locate, name_of, without_secrets
+from labdb.store.faults import LOCKED, explain
+from labdb.store.tables import VERSION_TABLE
 
-WAIT_SECONDS = 30
+WAIT_SECONDS: float = 30
+CONNECT_SECONDS = 10
 _WRITERS_LOCK = 0x6C61626462
-
-_SQLITE_FAULTS = {
-    "SQLITE_NOTADB": "is not a labdb database. Check the path given by --db or LABDB_DB.",
-    "SQLITE_BUSY": "is locked by another program. Close it, or wait for it to finish, and try again.",
-    "SQLITE_READONLY": "is read-only. Give yourself write access to the file and its folder.",
-    "SQLITE_FULL": "is on a full disk. Free some space and try again; nothing was written.",
-    "SQLITE_CANTOPEN": "cannot be opened. Check that the folder exists and that you may write to it.",
-    "SQLITE_CORRUPT": "is damaged. Keep the file, and bring back a backup with labdb restore.",
-}
 
 
 class Database:
     """A SQLite file or a PostgreSQL database. Writers take turns on both, so the use cases see no races."""
 
     def __init__(self, where: str | os.PathLike[str], *, create: bool = False) -> None:
-        url = _url(os.fspath(where))
-        self.path = Path(url.database or "").expanduser() if url.get_backend_name() == "sqlite" else None
-        self.name = str(self.path or url.set(query={}).render_as_string(hide_password=True))
+        self._place = place = locate(where)
+        self.name = name_of(place)
+        self.path = place.absolute() if isinstance(place, Path) else None
+        self.engine = _file_engine(place, create) if isinstance(place, Path) else _server_engine(place)
+        # The schema that this program found. Once another has changed it, this one must not write.
+        self.revision: str | None = None
         # Whatever a use case keeps between transactions, such as an experiment's design.
         self.memory: dict[Any, Any] = {}
-        if self.path is None:
-            self.engine = create_engine(url, pool_pre_ping=True, hide_parameters=True)
-            return
-        if not (create or self.path.exists()):
-            raise LabError(f"There is no database at {self.path}. Make one with labdb init, or give --db.")
-        # mode=rw, so that a file that has gone away is never replaced by an empty one.
-        address = f"file:{quote(self.path.resolve().as_posix())}"
-        self.engine = create_engine(
-            URL.create("sqlite", database=address, query={"mode": "rwc" if create else "rw", "uri": "true"}),
-            connect_args={"timeout": WAIT_SECONDS, "isolation_level": None},
-            max_overflow=-1,
-            hide_parameters=True,
-        )
-        event.listen(self.engine, "connect", _prepare_sqlite)
+        # Threads queue here, since SQLite would make them poll.
+        self._turn = threading.Lock()
 
     def read(self) -> AbstractContextManager[Connection]:
         """One consistent view. Keep it short: in SQLite, writers wait for it."""
-        return self._transaction("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        return self._transaction("BEGIN" if self.path else _server_begin("REPEATABLE READ, READ ONLY"))
 
-    def write(self) -> AbstractContextManager[Connection]:
+    @contextmanager
+    def write(self, *, migrating: bool = False) -> Iterator[Connection]:
         """Commits if the block ends well, and otherwise leaves nothing behind."""
-        # A deferred SQLite transaction that reads and then writes fails at once, despite the timeout.
-        begin = "BEGIN IMMEDIATE" if self.path else f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
-        return self._transaction(begin)
+        if not self.path:
+            begin = [f"{_server_begin('READ COMMITTED')}; SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"]
+        else:
+            # With keys on, rebuilding a table would take its children with it. And a deferred
+            # transaction that reads and then writes fails at once, despite the timeout.
+            begin = [f"PRAGMA foreign_keys = {'OFF' if migrating else 'ON'}", "BEGIN IMMEDIATE"]
+        if not self._turn.acquire(timeout=WAIT_SECONDS):
+            raise Unavailable(f"{self.name} {LOCKED}")
+        try:
+            with self._transaction(*begin) as connection:
+                if self.revision and not migrating and self.revision != stored_revision(connection):
+                    raise Unavailable(
+                        f"{self.name} was changed by another version of labdb while this one was running. "
+                        "Upgrade labdb and start it again; nothing was written."
+                    )
+                yield connection
+        finally:
+            self._turn.release()
 
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Connection]:
-        with self.plain_errors(), self.engine.connect() as connection:
-            connection.exec_driver_sql(begin)
+    def _transaction(self, *begin: str) -> Iterator[Connection]:
+        with self.plain_errors(connecting=not self.path):
+            connection = self.engine.connect()
+        with self.plain_errors(), connection:
+            for statement in begin:
+                connection.exec_driver_sql(statement)
             yield connection
-            connection.commit()
+            try:
+                connection.commit()
+            except DBAPIError:
+                # SQLite leaves the transaction open, with its lock, after a commit that timed out.
+                connection.invalidate()
+                raise
 
     @contextmanager
-    def plain_errors(self) -> Iterator[None]:
+    def plain_errors(self, *, connecting: bool = False) -> Iterator[None]:
+        """A broken constraint is a mistake of labdb's own, and is left to show as one."""
         try:
             yield
-        except (IntegrityError, ProgrammingError):
+        except IntegrityError:
             raise
-        except DBAPIError as error:
-            code = "_".join(getattr(error.orig, "sqlite_errorname", "").split("_")[:2])
-            cause = _SQLITE_FAULTS.get(code) or f"cannot be used: {str(error.orig).splitlines()[0]}."
-            raise Unavailable(f"{self.name} {cause}") from None
+        except (DBAPIError, sqlite3.Error) as error:
+            original, cut_off = getattr(error, "orig", error), getattr(error, "connection_invalidated", False)
+            words = without_secrets(str(original), self._place).partition("\n")[0].rstrip(".")
+            cause = explain(original, connecting=connecting, cut_off=cut_off)
+            raise Unavailable(
+                f"{self.name} {cause or f'cannot be used: {words}. Run labdb check.'}"
+            ) from None
 
 
-def _url(where: str) -> URL:
-    if "://" not in where:
-        return URL.create("sqlite", database=where)
-    try:
-        url = make_url(where.replace("postgres://", "postgresql://", 1))
-    except (ArgumentError, ValueError):
-        raise LabError(
-            "That database address cannot be read. Give a file, or postgresql://USER@HOST/NAME."
-        ) from None
-    if url.get_backend_name() not in ("sqlite", "postgresql"):
-        raise LabError(f"labdb does not work with {url.get_backend_name()}. Use a file or postgresql://.")
-    return url if url.get_backend_name() == "sqlite" else url.set(drivername="postgresql+psycopg")
+def stored_revision(connection: Connection) -> str | None:
+    revision: str | None = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+    return revision
 
 
-def _prepare_sqlite(connection: Any, _: Any) -> None:
+def connect_file(path: Path, *, create: bool = False) -> sqlite3.Connection:
     """The journal stays the rollback one: WAL corrupts on synced drives, and loses data in copied files."""
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
+    # mode=rw, so that a file that has gone away is never replaced by an empty one.
+    address = file_uri(path.absolute(), "rwc" if create else "rw")
+    connection = sqlite3.connect(
+        address, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+    )
+    try:
+        # EXTRA is FULL, and also syncs the journal's removal, which is the commit. macOS needs fullfsync.
+        connection.executescript(
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON"
+        )
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def _file_engine(given: Path, create: bool) -> Engine:
+    path = given.absolute()
+    try:
+        if path.is_dir():
+            raise LabError(f"{given} is a folder. Give the database file, such as {given / 'lab.db'}.")
+        if not (create or path.exists()):
+            raise LabError(f"There is no database at {given}. Make one with labdb init, or give --db.")
+    except OSError as error:
+        raise Unavailable(f"{given} cannot be opened: {error.strerror}. Check the path.") from None
+
+    def identity() -> tuple[int, int] | None:
+        try:
+            found = path.stat()
+        except OSError:
+            return None
+        return found.st_dev, found.st_ino
+
+    def connect() -> sqlite3.Connection:
+        nonlocal create
+        connection, create = connect_file(path, create=create), False
+        return connection
+
+    def follow_the_name(_: Any, record: Any, __: Any) -> None:
+        """A running server must not go on with a file that was moved aside for another."""
+        now = identity()
+        if record.info.setdefault("file", now) != now:
+            raise DisconnectionError
+
+    engine = create_engine(
+        "sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1, hide_parameters=True
+    )
+    event.listen(engine, "checkout", follow_the_name)
+    return engine
+
+
+def _server_engine(url: URL) -> Engine:
+    defaults = {"connect_timeout": str(CONNECT_SECONDS), "application_name": "labdb"}
+    url = url.set(query={**defaults, **url.query, "client_encoding": "utf8"})
+    try:
+        return create_engine(url, pool_pre_ping=True, max_overflow=-1, hide_parameters=True)
+    except ImportError:
+        raise LabError(
+            'PostgreSQL needs a driver that is not installed. Add it with: pip install "psycopg[binary]"'
+        ) from None
+
+
+def _server_begin(isolation: str) -> str:
+    return f"SET TRANSACTION ISOLATION LEVEL {isolation}; SET LOCAL lock_timeout = {int(WAIT_SECONDS * 1000)}"

@@ -1,46 +1,60 @@
-"""Creating a database, and bringing an older one up to date. Only Alembic changes the schema."""
+"""Creating a database, and bringing an older one up to date: all in one transaction, after a backup."""
 
-from sqlalchemy import Connection, inspect
+from pathlib import Path
+
+from sqlalchemy import Connection
 
 from labdb.errors import LabError
-from labdb.resources import shipped
+from labdb.store import tables
 from labdb.store.connection import Database
-from labdb.store.tables import HEAD
-
-# Not Alembic's default name, so that another program's database is never taken for ours.
-VERSION_TABLE = "labdb_version"
+from labdb.store.schema import broken_links, build, revision_of, row_counts
 
 
-def ensure_current(database: Database, *, create: bool = False) -> bool:
-    """Refuse a foreign or newer database untouched, and upgrade an older one. True if it was new."""
+def ensure_current(database: Database, *, create: bool = False) -> Path | None:
+    """Refuse a foreign or newer database untouched, and upgrade an older one. Returns the backup made."""
     with database.read() as connection:
-        found = _revision(database, connection)
-    if found == HEAD:
-        return False
+        found = revision_of(database, connection)
     if found is None and not create:
         raise LabError(f"{database.name} is not a labdb database: it is empty. Run labdb init.")
-    if found is not None and not (found.isdigit() and found < HEAD):
-        raise LabError(f"{database.name} was written by a newer labdb. Upgrade labdb; the data is untouched.")
-    _upgrade(database)
-    return found is None
+    kept = None if found == tables.HEAD else upgrade(database)
+    database.revision = tables.HEAD
+    return kept
 
 
-def _revision(database: Database, connection: Connection) -> str | None:
-    names = inspect(connection).get_table_names()
-    if VERSION_TABLE in names:
-        revision: str | None = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
-        return revision
-    if names:
-        raise LabError(f"{database.name} is not a labdb database. Check the path given by --db or LABDB_DB.")
-    return None
+def upgrade(database: Database, *, back_up: bool = True) -> Path | None:
+    """On a database that is up to date, it only puts the triggers back."""
+    kept = None
+    with database.write(migrating=True) as connection:
+        # Asked again under the lock: another program may have done the work meanwhile.
+        found = revision_of(database, connection)
+        if back_up and found not in (None, tables.HEAD):
+            kept = _back_up(database)
+        before, broken = row_counts(connection), broken_links(connection)
+        build(connection, tables.HEAD)
+        _check_nothing_lost(database, connection, before, broken)
+    return kept
 
 
-def _upgrade(database: Database) -> None:
-    from alembic import command
-    from alembic.config import Config
+def _back_up(database: Database) -> Path:
+    from labdb.store.backup import back_up
+    from labdb.store.shelf import Shelf
 
-    config = Config()
-    config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
-    with database.write() as connection:
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+    try:
+        target = Shelf.of(database).new(f"before-upgrade-{tables.HEAD}")
+        back_up(database, target)
+    except LabError as error:
+        raise type(error)(f"{database.name} needs an upgrade, and a backup before it. {error}") from None
+    return target
+
+
+def _check_nothing_lost(
+    database: Database, connection: Connection, before: dict[str, int], broken: list[str]
+) -> None:
+    after = row_counts(connection)
+    harmed = [each.name for each in tables.APPEND_ONLY if after.get(each.name, 0) < before.get(each.name, 0)]
+    harmed += [name for name in broken_links(connection) if name not in broken]
+    if harmed:
+        raise LabError(
+            f"The upgrade of {database.name} would have harmed its table {harmed[0]}, and was undone. "
+            "Go on with the labdb that you had, and report this."
+        )

@@ -24,6 +24,8 @@ from sqlalchemy import (
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
 HEAD = "0001"
+# Not Alembic's default name, so that another program's database is never taken for ours.
+VERSION_TABLE = "labdb_version"
 
 # Alembic's batch mode drops constraints that have no name.
 metadata = MetaData(

@@ -1,0 +1,57 @@
+"""What the drivers' errors mean to the person at the bench. Each text follows the database's name."""
+
+LOCKED = "is locked by another program. Close it, or wait for it to finish, and try again."
+_FULL = "is on a full disk. Free some space and try again; nothing was written."
+_DAMAGED = "is damaged. Bring back a backup with labdb restore, which keeps the damaged file too."
+_LOGIN = "refused the login. Check the user name and the password."
+
+_SQLITE = {
+    "SQLITE_NOTADB": "is not a labdb database. Check the path given by --db or LABDB_DB; "
+    "if it is right, bring back a backup with labdb restore.",
+    "SQLITE_BUSY": LOCKED,
+    "SQLITE_LOCKED": LOCKED,
+    "SQLITE_READONLY": "is read-only. Give yourself write access to the file and its folder.",
+    "SQLITE_FULL": _FULL,
+    "SQLITE_IOERR": "could not be read or written. Check that its disk is connected and not full.",
+    "SQLITE_CANTOPEN": "cannot be opened. Check that the folder exists and that you may write to it.",
+    "SQLITE_CORRUPT": _DAMAGED,
+}
+
+# By SQLSTATE.
+_POSTGRESQL = {
+    "55P03": LOCKED,
+    "40P01": LOCKED,
+    "53100": _FULL,
+    "25006": "is read-only. Ask its administrator for write access.",
+    "42501": "is read-only or closed to this user. Ask its administrator for write access.",
+    "22P05": "cannot store that text. Move the lab to a UTF8 database with labdb db copy.",
+    "XX001": _DAMAGED,
+    "XX002": _DAMAGED,
+}
+
+# libpq gives no code for a failed connection, only words. The first match counts.
+_REFUSALS = {
+    "authentication failed": _LOGIN,
+    "no password supplied": _LOGIN,
+    'role "': _LOGIN,
+    "pg_hba.conf": "does not let this user in from this computer. Ask its administrator.",
+    'database "': "is not on that server, or is closed to you. Check the name, or create it with createdb.",
+    "too many": "has too many connections. Try again in a moment.",
+    "invalid": "has an option that PostgreSQL does not know. Check what follows the ? in the address.",
+}
+_UNREACHABLE = "cannot be reached. Check the address, the network and that the server is running."
+_CUT_OFF = "broke off the connection. When it is back, look whether your last entry was saved."
+
+
+def sqlite_code(error: BaseException) -> str:
+    """The primary code: SQLITE_IOERR for SQLITE_IOERR_WRITE."""
+    return "_".join((getattr(error, "sqlite_errorname", None) or "").split("_")[:2])
+
+
+def explain(error: BaseException, *, connecting: bool = False, cut_off: bool = False) -> str | None:
+    """`connecting` and `cut_off` say that a server was never reached, or was lost."""
+    if known := _SQLITE.get(sqlite_code(error)) or _POSTGRESQL.get(getattr(error, "sqlstate", None) or ""):
+        return known
+    if connecting:
+        return next((text for words, text in _REFUSALS.items() if words in str(error)), _UNREACHABLE)
+    return _CUT_OFF if cut_off else None

@@ -1,0 +1,73 @@
+"""Looking for damage in the database itself, and for rows changed behind labdb's back."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import Connection, inspect, select
+
+from labdb.protocol.audit import Problem
+from labdb.store.book import Book
+from labdb.store.censuses import checksum
+from labdb.store.guards import unguarded
+from labdb.store.schema import broken_links
+from labdb.store.tables import cultures, metadata, open_censuses, revisions
+
+
+def structure(connection: Connection) -> Iterator[Problem]:
+    """The pages and indexes of a SQLite file; and on both databases the tables, keys and triggers."""
+    if connection.dialect.name == "sqlite":
+        verdict = connection.exec_driver_sql("PRAGMA integrity_check(5)").scalars().all()
+        if verdict != ["ok"]:
+            yield from (
+                Problem("integrity", f"The file is damaged: {' '.join(line.split())}.") for line in verdict
+            )
+            return
+    if missing := sorted(_defined() - _present(connection)):
+        yield from (Problem("integrity", f"The {part} is missing.") for part in missing)
+    for table in broken_links(connection):
+        yield Problem("keys", f"Rows of {table} point to something that is no longer there.")
+    for table in unguarded(connection):
+        yield Problem(
+            "triggers", f"Nothing stops changes to {table}. labdb db upgrade puts its triggers back."
+        )
+
+
+def _defined() -> set[str]:
+    parts = set()
+    for name, table in metadata.tables.items():
+        parts |= {f"column {name}.{column.name}" for column in table.columns}
+        parts |= {f"constraint {each.name}" for each in table.constraints}
+        parts |= {f"index {each.name}" for each in table.indexes}
+    return parts
+
+
+def _present(connection: Connection) -> set[str]:
+    schema, parts = inspect(connection), set()
+    for name in schema.get_table_names():
+        constraints = (
+            schema.get_pk_constraint(name),
+            *schema.get_foreign_keys(name),
+            *schema.get_unique_constraints(name),
+            *schema.get_check_constraints(name),
+        )
+        parts |= {f"column {name}.{column['name']}" for column in schema.get_columns(name)}
+        parts |= {f"constraint {each['name']}" for each in constraints}
+        parts |= {f"index {each['name']}" for each in schema.get_indexes(name)}
+    return parts
+
+
+def altered(book: Book) -> Iterator[Problem]:
+    """The revisions that no longer match their checksums."""
+    result = book.connection.execute(select(revisions).where(revisions.c.experiment_id == book.id))
+    names = list(result.keys())
+    for row in (dict(zip(names, values, strict=True)) for values in result):
+        if checksum(row) != row["checksum"]:
+            message = f"Revision {row['revision']} was changed after it was stored."
+            culture = book.culture_names.get(row["culture_id"])
+            yield Problem("checksum", message, book.experiment.name, culture, row["day"])
+
+
+def listed_open(book: Book) -> set[tuple[str, int]]:
+    query = select(cultures.c.name, open_censuses.c.day).join_from(open_censuses, cultures)
+    return {
+        (name, day) for name, day in book.connection.execute(query.where(cultures.c.experiment_id == book.id))
+    }
