@@ -1,0 +1,187 @@
+"""Where each of many orbits ends up.
+
+Orbits are followed in rounds of growing length. One that repeats itself is a cycle, and drops out. For the
+rest the stretch of a tangent vector decides: it grows without bound in chaos, stays bounded on a loop, and
+shrinks on the way to a cycle, which Newton's method then finds long before the orbit gets there.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from labdb.dynamics.lyapunov import FLOOR, any_direction, stretch
+from labdb.dynamics.newton import EMPTY, Mask, Whole, cycle_exponents, solve
+from labdb.dynamics.stepper import UNBOUNDED, Stepper, quietly, scatter
+from labdb.models.base import Array
+
+# An orbit that grows without bound has no attractor, and so no kind.
+KINDS = ("extinction", "equilibrium", "cycle", "loop", "chaos", None)
+EXTINCTION, EQUILIBRIUM, CYCLE, LOOP, CHAOS, ESCAPE = range(len(KINDS))
+
+LONGEST_PERIOD = 1024
+_LONGEST_SOLVED = 64
+_TOGETHER = 4000
+# Distances, as shares of an orbit's size: back at the same state; and at what is the same but for rounding.
+_SAME, _ALIKE = 1e-9, 1e-6
+# Logarithms of the stretch over a round: within which it is bounded, and beyond which it surely grows.
+_BOUNDED, _GROWING = 8.0, 20.0
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The steps in each round. `extra` rounds are only for orbits that the others leave unsettled."""
+
+    rounds: tuple[int, ...]
+    extra: tuple[int, ...] = ()
+
+
+QUICK = Effort((400, 3000))
+STANDARD = Effort((400, 2000, 10_000))
+THOROUGH = Effort(STANDARD.rounds, (50_000,))
+
+
+@dataclass(frozen=True)
+class Fates:
+    """One entry for each orbit. `kind` indexes KINDS; where not `settled` it is the likeliest.
+
+    `period` is 0 where there is none or it is not known. `state` is on the attractor.
+    """
+
+    kind: Whole
+    period: Whole
+    exponent: Array
+    settled: Mask
+    state: Array
+
+    def take(self, orbits: Whole | slice) -> "Fates":
+        return Fates(*(getattr(self, each.name)[..., orbits] for each in fields(self)))
+
+    def put(self, orbits: Whole, other: "Fates") -> None:
+        for each in fields(self):
+            getattr(self, each.name)[..., orbits] = getattr(other, each.name)
+
+
+def settle(stepper: Stepper, starts: Array, effort: Effort = STANDARD) -> Fates:
+    """The fate of the orbit from each start."""
+    count = starts.shape[1]
+    fates = Fates(
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(count),
+        np.zeros(count, bool),
+        starts.copy(),
+    )
+    # The nudge takes an orbit off an unstable cycle that it starts exactly on.
+    x = starts * (1 - 1e-7 * scatter(len(starts), 1))
+    for first in range(0, count, _TOGETHER):
+        going = np.arange(first, min(first + _TOGETHER, count))
+        _follow(stepper, x[:, going], going, effort, fates)
+    return fates
+
+
+def _follow(stepper: Stepper, x: Array, going: Whole, effort: Effort, fates: Fates) -> None:
+    vector = any_direction(x)
+    for number, steps in enumerate((*effort.rounds, *effort.extra), 1):
+        if not len(going):
+            break
+        last = number >= len(effort.rounds)
+        verdicts, x, vector = _round(stepper.take(going), x, vector, steps, last)
+        fates.put(going, verdicts)
+        done = verdicts.settled & (last | ~np.isin(verdicts.kind, (LOOP, CHAOS)))
+        going, x, vector = going[~done], x[:, ~done], vector[:, ~done]
+
+
+def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) -> tuple[Fates, Array, Array]:
+    early, x, vector = stretch(stepper, x, vector, steps // 2)
+    midway = np.abs(stepper.orbit(x, 32)).max(axis=(0, 1))
+    late, x, vector = stretch(stepper, x, vector, steps // 2)
+    gaps, size = _returns(stepper, x, min(steps // 4 if steps < 10_000 else steps, LONGEST_PERIOD))
+    with quietly():
+        total = early + late
+        kind = np.select([total >= _BOUNDED, (total > -_BOUNDED) & (len(x) > 1)], [CHAOS, LOOP], CYCLE)
+        settled = (kind == LOOP) | ((total > _GROWING) & (np.minimum(early, late) > 0))
+        fates = Fates(kind, np.zeros_like(kind), np.fmax(total / steps, FLOOR), settled, x.copy())
+
+        # An orbit that all but repeats within a few steps is creeping, and has drawn no loop yet.
+        near = gaps[:16] < 1e-3 * gaps.max(axis=0)
+        creeping = (kind != CHAOS) & near.any(axis=0)
+        _mark_cycles(fates, np.flatnonzero(creeping), near.argmax(axis=0)[creeping] + 1, False)
+        growing = (size > 2 * midway) & (gaps.argmax(axis=0) == len(gaps) - 1) & (gaps.argmin(axis=0) == 0)
+        kind[growing], settled[growing], fates.period[growing] = ESCAPE, False, 0
+
+        escaped, empty = ~(size < UNBOUNDED), size < EMPTY
+        fates.state[:, empty | escaped] = 0
+        gaps[:, empty] = 0
+        repeating = _mark_repeating(stepper, fates, gaps, empty)
+        if last:
+            slow = np.flatnonzero(~repeating & ~escaped & (total < _BOUNDED))
+            _mark_approaching(stepper, fates, slow, gaps, size, steps)
+    kind[escaped], settled[escaped], fates.period[escaped], fates.exponent[escaped] = ESCAPE, True, 0, 0
+    return fates, x, vector
+
+
+def _returns(stepper: Stepper, x: Array, steps: int) -> tuple[Array, Array]:
+    """How far each orbit is from `x` after 1, 2, ... steps, as a share of its size; and that size."""
+    gaps, size = [], np.zeros(x.shape[1])
+    with quietly():
+        for path in stepper.blocks(x, steps):
+            gaps.append(np.abs(path[:, 1:] - x[:, None]).max(axis=0))
+            size = np.maximum(size, np.abs(path).max(axis=(0, 1)))
+        return np.concatenate(gaps) / size, size
+
+
+def _mark_cycles(fates: Fates, orbits: Whole, periods: Whole, settled: Mask | bool) -> None:
+    still = np.where(fates.state[:, orbits].any(axis=0), EQUILIBRIUM, EXTINCTION)
+    fates.kind[orbits] = np.where(periods == 1, still, CYCLE)
+    fates.period[orbits], fates.settled[orbits] = periods, settled
+
+
+def _mark_repeating(stepper: Stepper, fates: Fates, gaps: Array, empty: Mask) -> Mask:
+    """Orbits that are back where they were. One closing in from both sides shows twice its period first."""
+    orbits = np.flatnonzero((gaps < _SAME).any(axis=0))
+    first = (gaps[:, orbits] < _SAME).argmax(axis=0) + 1
+    divides = first % np.arange(1, len(gaps) + 1)[:, None] == 0
+    periods = (divides & (gaps[:, orbits] < _ALIKE)).argmax(axis=0) + 1
+    exponents = cycle_exponents(stepper.take(orbits), fates.state[:, orbits], periods)[:, 0]
+    # Chaos can brush an unstable cycle; but from the empty state there is no way back.
+    real = (exponents <= 1e-9) | empty[orbits]
+    _mark_cycles(fates, orbits[real], periods[real], True)
+    fates.exponent[orbits[real]] = exponents[real]
+    return np.isin(np.arange(len(empty)), orbits[real])
+
+
+def _mark_approaching(
+    stepper: Stepper, fates: Fates, slow: Whole, gaps: Array, size: Array, steps: int
+) -> None:
+    """Orbits near a stable cycle, whose period must divide the time of their closest return.
+
+    It is settled if the orbit shrank at half the cycle's own rate or more, and by enough to be seen.
+    """
+    lengths = np.arange(1, min(len(gaps), _LONGEST_SOLVED) + 1)[:, None]
+    fits = ((gaps[:, slow].argmin(axis=0) + 1) % lengths == 0) & (gaps[: len(lengths), slow] < 0.1)
+    rows, columns = np.nonzero(fits | (lengths == 1))
+    orbits, periods = slow[columns], rows + 1
+    guesses = fates.state[:, orbits]
+    states, found = solve(stepper.take(orbits), guesses, periods, tries=12)
+    exponents = cycle_exponents(stepper.take(orbits), states, periods)[:, 0]
+    close = (np.abs(states - guesses).max(axis=0) < 0.05 * size[orbits]) | ~states.any(axis=0)
+    measured = fates.exponent[orbits]
+    seen = (measured < exponents / 2) & (exponents * steps < -3)
+    likely = np.flatnonzero(found & close & (exponents < 1e-9) & (seen | (exponents * steps >= -_BOUNDED)))
+    # The candidates are in order of period, so an orbit's first is its least.
+    chosen = likely[np.unique(orbits[likely], return_index=True)[1]]
+    fates.state[:, orbits[chosen]], fates.exponent[orbits[chosen]] = states[:, chosen], exponents[chosen]
+    _mark_cycles(fates, orbits[chosen], periods[chosen], seen[chosen])
+
+
+def kind_in_words(kind: str | None, period: int | None, settled: bool = True) -> str:
+    """'a stable 3-cycle', 'probably chaos'."""
+    words = {
+        "extinction": "extinction",
+        "equilibrium": "a stable equilibrium",
+        "cycle": f"a stable {period}-cycle" if period else "a long or slowly approached cycle",
+        "loop": "an invariant loop",
+        "chaos": "chaos",
+        None: "growth without bound",
+    }[kind]
+    return words if settled else f"probably {words}"
