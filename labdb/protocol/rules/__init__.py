@@ -10,6 +10,7 @@ from labdb.protocol.rules.habitat import Habitat
 from labdb.protocol.rules.migration import Migration
 from labdb.protocol.rules.perturbation import Perturbation
 from labdb.protocol.rules.refuge import Refuge
+from labdb.protocol.rules.saddle_control import SaddleControl
 from labdb.protocol.rules.stock_replacement import StockReplacement
 
 RULES: dict[str, type[Rule]] = {
@@ -22,5 +23,6 @@ RULES: dict[str, type[Rule]] = {
     "migration": Migration,
     "perturbation": Perturbation,
     "refuge": Refuge,
+    "saddle-control": SaddleControl,
     "stock-replacement": StockReplacement,
 }
