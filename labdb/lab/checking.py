@@ -1,60 +1,102 @@
-"""Checking a lab for damage."""
+"""What the checks need from the store: the basis of their forecasts, and the censuses round one."""
 
+import datetime as dt
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
-from labdb.errors import LabError, NotFound, Unavailable
-from labdb.lab.session import Lab, reading
-from labdb.protocol.audit import Audit, Problem
-from labdb.store import censuses, experiments, trail, verify
+from labdb.analysis.flags.balance import limits_of
+from labdb.analysis.flags.forecasting import Forecaster
+from labdb.analysis.flags.repeats import first_twin
+from labdb.analysis.flags.review import Review
+from labdb.analysis.flags.survey import Checker, Survey
+from labdb.errors import LabError
+from labdb.lab.basis import basis_for
+from labdb.models.base import Model
+from labdb.models.catalogue import get_model
+from labdb.protocol.lifecycle import Known
+from labdb.protocol.record import Census, Experiment
+from labdb.protocol.schema import Protocol
+from labdb.store import censuses, matches
+from labdb.store.book import Book
+from labdb.store.fits import FittedSets
+
+
+def checker_for(experiment: Experiment, fitted: FittedSets | None) -> Checker:
+    """Under the latest fit, or else the protocol's parameters. It never refuses."""
+    made: dict[tuple[int, str], Forecaster | str] = {}
+
+    def forecasters(culture: str, day: int) -> Forecaster | str:
+        version = experiment.version_on(day)
+        key = (version.number, experiment.cultures[culture].treatment)
+        if key not in made:
+            made[key] = _forecaster(version.protocol, key[1], fitted)
+        return made[key]
+
+    names = [(each.protocol.model, None) for each in reversed(experiment.versions)]
+    named = dict.fromkeys([*names, *([(fitted.model, fitted.stage)] if fitted else [])])
+    models: list[Model] = []
+    for name, stage in named:
+        with suppress(LabError):
+            models += [experiment.protocol.bound(get_model(name), stage=stage)] if name else []
+    limits = next(filter(None, (limits_of(each, experiment.protocol.interval_days) for each in models)), [])
+    lags = 0
+    if any(model.delay or model.lags for model in models):
+        bottles = {each.treatment: each.id for each in experiment.cultures.values()}.values()
+        every = (forecasters(name, version.from_day) for name in bottles for version in experiment.versions)
+        lags = max((each.model.lags for each in every if isinstance(each, Forecaster)), default=0)
+    return Checker(experiment, forecasters, limits, lags)
+
+
+def _forecaster(protocol: Protocol, treatment: str, fitted: FittedSets | None) -> Forecaster | str:
+    try:
+        basis = basis_for(protocol, protocol.treatment(treatment), fitted)
+    except LabError as why:
+        return str(why)
+    transitions = getattr(fitted, "transitions", {}) if fitted and basis.fit else {}
+    return Forecaster(basis.model, basis.values, basis.origin, transitions)
+
+
+def review_near(book: Book, checker: Checker, culture: str, day: int) -> Review:
+    """A review that holds for one census, from a window whose size does not grow with the record."""
+    interval = book.experiment.protocol.interval_days
+    span = checker.reach * interval
+    while True:
+        series = censuses.current(book, [culture], day - span, day + interval)
+        # Gaps and irregular days leave fewer censuses in the span than it could hold.
+        if span >= day or sum(each.day < day for each in series) >= checker.reach:
+            return Review(Survey(checker, [series]), _InStore(book, checker), dt.date.today())
+        span *= 4
+
+
+def survey_of_census(book: Book, checker: Checker, names: Sequence[str], day: int) -> Survey:
+    """The forecasts of some cultures at one census, whether they have been counted or not."""
+    first = day - (checker.lags + 1) * book.experiment.protocol.interval_days
+    series: dict[str, list[Census]] = {}
+    for census in censuses.current(book, names, first, day):
+        series.setdefault(census.culture, []).append(census)
+    return Survey(checker, series.values(), upcoming=True)
 
 
 @dataclass
-class Check:
-    """What was looked at, and what is wrong with it. `replayed` counts the instructions worked out again."""
+class _InStore:
+    book: Book
+    checker: Checker
+    twins: dict[tuple[str, int], str | None] = field(default_factory=dict)
 
-    database: str
-    experiments: int = 0
-    revisions: int = 0
-    replayed: int = 0
-    problems: list[Problem] = field(default_factory=list)
+    def twin(self, census: Census, names: Sequence[str]) -> str | None:
+        if (place := (census.culture, census.day)) not in self.twins:
+            alike = matches.maybe_alike(self.book, census, names)
+            others = censuses.current(self.book, alike, census.day, census.day) if alike else []
+            stages = self.book.experiment.protocol.stage_names
+            order = matches.entry_order(self.book, [census, *others]) if others else None
+            self.twins[place] = first_twin(census, others, stages, order) if order else None
+        return self.twins[place]
 
-    @property
-    def ok(self) -> bool:
-        return not self.problems
+    def censuses(self, census: Census, names: Sequence[str]) -> Known:
+        interval = self.book.experiment.protocol.interval_days
+        found = censuses.current(self.book, names, census.day - interval, census.day + interval)
+        return {(each.culture, each.day): each for each in found}
 
-    def to_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **vars(self), "problems": [each.to_json() for each in self.problems]}
-
-
-def check_lab(lab: Lab, experiment: str | None = None) -> Check:
-    """Verify the database, keys and triggers; then the trail and instructions of one or all experiments.
-
-    It changes nothing, and others may work meanwhile.
-    """
-    with lab.database.read() as connection:
-        check = Check(lab.database.name, problems=list(verify.structure(connection)))
-        if any(problem.kind == "integrity" for problem in check.problems):
-            return check
-        names = experiments.names(connection) if experiment is None else [experiment]
-    # A design kept in memory would hide a change to the stored one.
-    lab.database.memory.clear()
-    for name in names:
-        try:
-            _check_experiment(lab, name, check)
-        except (NotFound, Unavailable):
-            raise
-        except (LabError, ValueError, TypeError, LookupError, AttributeError) as error:
-            check.problems.append(Problem("integrity", f"Its record cannot be read ({error}).", name))
-    return check
-
-
-def _check_experiment(lab: Lab, name: str, check: Check) -> None:
-    check.experiments += 1
-    with reading(lab, name) as book:
-        check.problems += verify.altered(book)
-        revisions, listed_open = censuses.history(book), verify.listed_open(book)
-        audit = Audit(book.experiment, trail.happenings(book))
-    check.problems += audit.problems(revisions, listed_open)
-    check.revisions += len(revisions)
-    check.replayed += audit.replayed
+    def forecasts(self, census: Census, names: Sequence[str]) -> Survey:
+        return survey_of_census(self.book, self.checker, names, census.day)

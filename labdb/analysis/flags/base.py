@@ -1,23 +1,83 @@
 """What the checks find."""
 
+import datetime as dt
 from dataclasses import dataclass, field
+from hashlib import blake2b
 from typing import Any, Literal
 
+from labdb.protocol.record import Census, Experiment
 from labdb.words import week_of
+
+# In the order in which one census's flags are shown. The first three question the counts themselves.
+KINDS = ("balance", "repeat", "forecast", "drift", "protocol")
+Level = Literal["check", "alert"]
+Status = Literal["open", "accepted", "resolved"]
 
 
 @dataclass(frozen=True)
 class Flag:
-    """One thing that a person should look at."""
+    """One thing that a person should look at. `culture` is None if it is about a treatment or a whole day.
 
-    culture: str
+    `id` follows from the evidence and not from the wording: a decision outlives a new fit, but not a
+    correction. `cause` names the slip that explains the counts; a drift runs from `since_day`.
+    """
+
+    culture: str | None
     day: int
     kind: str
-    level: Literal["check", "alert"]
+    level: Level
     message: str
+    id: str = ""
+    treatment: str | None = None
+    cause: str | None = None
+    since_day: int | None = None
+    status: Status = "open"
+    decided_by: str | None = None
+    decided_at: dt.datetime | None = None
+    reason: str | None = None
+
+    @property
+    def week(self) -> int | float:
+        return week_of(self.day)
+
+    @property
+    def about_counts(self) -> bool:
+        """Whether a recount could settle it."""
+        return self.kind in KINDS[:3]
+
+    @property
+    def subject(self) -> str:
+        """The culture, or else the bottles that it is about."""
+        return self.culture or (f"treatment {self.treatment}" if self.treatment else "all bottles")
 
     def to_json(self) -> dict[str, Any]:
-        return {"week": week_of(self.day), **vars(self)}
+        return {
+            "week": self.week,
+            **vars(self),
+            "decided_at": self.decided_at and self.decided_at.isoformat(),
+        }
+
+
+def fingerprint(*evidence: object) -> str:
+    """Stored decisions refer to it, so neither the recipe nor any check's evidence may change."""
+    return blake2b(repr(evidence).encode(), digest_size=6).hexdigest()
+
+
+def flag_on(
+    experiment: Experiment,
+    census: Census,
+    kind: str,
+    level: Level,
+    message: str,
+    *evidence: object,
+    cause: str | None = None,
+    since_day: int | None = None,
+) -> Flag:
+    """A flag on one census. Its counts are always part of the evidence."""
+    counts = sorted((stage, count) for stage, count in census.counted.items() if count is not None)
+    name = fingerprint(census.culture, census.day, kind, counts, *evidence)
+    treatment = experiment.cultures[census.culture].treatment
+    return Flag(census.culture, census.day, kind, level, message, name, treatment, cause, since_day)
 
 
 @dataclass(frozen=True)
@@ -43,3 +103,23 @@ class Assessment:
             "forecast": {stage: vars(band) for stage, band in self.forecast.items()} or None,
             "forecast_basis": self.basis,
         }
+
+
+@dataclass(frozen=True)
+class Event:
+    """One line of the lab's log. With no `experiment` it concerns them all."""
+
+    date: dt.date
+    kind: str
+    note: str = ""
+    value: float | None = None
+    experiment: str | None = None
+    user: str = ""
+    at: dt.datetime | None = None
+
+    def __str__(self) -> str:
+        value = "" if self.value is None else f" {self.value:g}"
+        return f"{self.date} {self.kind}{value}" + (f" ({self.note})" if self.note else "")
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "date": self.date.isoformat(), "at": self.at and self.at.isoformat()}

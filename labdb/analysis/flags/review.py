@@ -1,0 +1,202 @@
+"""From a survey to flags: one for one slip, and none for the census after it."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import product
+from typing import Protocol
+
+import numpy as np
+
+from labdb.analysis.flags.base import Flag, Level, flag_on
+from labdb.analysis.flags.conduct import conduct_flags
+from labdb.analysis.flags.drift import culture_drift, group_drifts, run_starts, signed_errors
+from labdb.analysis.flags.forecasting import Cases
+from labdb.analysis.flags.outlook import INTERVAL
+from labdb.analysis.flags.repeats import LOOK_BACK, earlier_copy, is_telling, key_of
+from labdb.analysis.flags.slips import Slip, likeliest_slip, other_bottles
+from labdb.analysis.flags.survey import Survey
+from labdb.protocol.counts import in_symbols
+from labdb.protocol.lifecycle import Known
+from labdb.protocol.record import Census
+from labdb.words import when
+
+# A bottle is compared with this many others, those nearest to it on the shelf.
+NEIGHBOURS = 48
+# The errors tried for a doubtful count, and how many of its stages are varied.
+_TRIED, _VARIED = np.array([-2.0, -1.0, 0.0, 1.0, 2.0]), 4
+# An error this large is a flag by itself.
+_GROSS = 4.0
+
+
+class Surroundings(Protocol):
+    """What lies beyond one culture's censuses. At the bench each call is a query."""
+
+    def twin(self, census: Census, names: Sequence[str]) -> str | None:
+        """The named culture, if any, that was first given the same counts at that census, before its own."""
+
+    def censuses(self, census: Census, names: Sequence[str]) -> Known:
+        """At least those of the named cultures from one interval before a census to one after."""
+
+    def forecasts(self, census: Census, names: Sequence[str]) -> Survey:
+        """A survey that has the named cultures at that census, counted or upcoming."""
+
+
+class Review:
+    def __init__(self, survey: Survey, surroundings: Surroundings, today: dt.date) -> None:
+        self.survey, self.surroundings, self.today = survey, surroundings, today
+        self.experiment, self.verdicts = survey.experiment, survey.verdicts
+        self._errors = signed_errors(survey)
+        self._runs = run_starts(self._errors, survey.first)
+        self._slips: dict[int, Slip | None] = {}
+
+    def all_flags(self) -> Iterator[Flag]:
+        """Those of each census, and those of treatments and whole days."""
+        for row in range(len(self.survey.rows)):
+            yield from self.flags_of(row)
+        yield from group_drifts(self.survey, self._errors)
+
+    def flags_of(self, row: int) -> list[Flag]:
+        survey, census = self.survey, self.survey.rows[row]
+        flags = self.count_flags(row)
+        if row in self._runs:
+            flags.append(culture_drift(survey, self._errors, row, self._runs[row]))
+        after = survey.place.get((census.culture, census.day + self.experiment.protocol.interval_days))
+        return flags + conduct_flags(
+            self.experiment,
+            census,
+            survey.before(row, 2),
+            None if after is None else survey.rows[after],
+            self.surroundings.censuses,
+            self.neighbours,
+            self.today,
+        )
+
+    @cached_property
+    def _shelf(self) -> tuple[list[str], dict[str, int]]:
+        names = list(self.experiment.cultures)
+        return names, dict(zip(names, range(len(names)), strict=True))
+
+    def neighbours(self, culture: str) -> list[str]:
+        names, places = self._shelf
+        start = max(min(places[culture] - NEIGHBOURS // 2, len(names) - NEIGHBOURS - 1), 0)
+        return [name for name in names[start : start + NEIGHBOURS + 1] if name != culture]
+
+    def count_flags(self, row: int) -> list[Flag]:
+        """A copy explains all else, and an impossible count explains its own miss of the forecast."""
+        census, original = self.survey.rows[row], self._original(row)
+        off = self.verdicts.off[row] and not self._follows_a_slip(row)
+        if original is None:
+            return self._misses(row) if off else []
+        name, day = original
+        counts = in_symbols({stage: census.counted.get(stage) for stage in self.survey.stages})
+        source = f"at {when(day)}" if name == census.culture else f"bottle {name} has at this census"
+        message = f"The same counts as {source} ({counts}), which is unlikely by chance: they may be a copy."
+        level = self._level(row) if off else "check"
+        repeat = flag_on(self.experiment, census, "repeat", level, message, cause="copy")
+        if off and name != census.culture:
+            # Counts that suit neither bottle are not explained by the copying.
+            peers = self.surroundings.forecasts(census, [name])
+            if peers.verdicts.off[peers.place[original]]:
+                return [repeat, *self._misses(row)]
+        return [repeat]
+
+    def _original(self, row: int) -> tuple[str, int] | None:
+        """The culture and day whose counts a census repeats. Cultures may well start alike."""
+        census, stages, before = self.survey.rows[row], self.survey.stages, self.survey.before(row, LOOK_BACK)
+        if not before:
+            return None
+        if earlier := earlier_copy(census, before, stages):
+            return earlier.culture, earlier.day
+        # About half of the neighbours are counted before this one, and at most half are in a like state.
+        rivals = min(len(self.experiment.cultures) - 1, NEIGHBOURS) / 4
+        if rivals and is_telling(key_of(census.counted, stages), max(rivals, 1)):
+            twin = self.surroundings.twin(census, self.neighbours(census.culture))
+            return None if twin is None else (twin, census.day)
+        return None
+
+    def _level(self, row: int) -> Level:
+        impossible = self.verdicts.broken[row] & (self.verdicts.excess[row] > 1.5)
+        return "alert" if self.verdicts.severity[row] > 1 or impossible.any() else "check"
+
+    def _slip(self, row: int) -> Slip | None:
+        if row not in self._slips and self.verdicts.severity[row]:
+            census = self.survey.rows[row]
+            names = self.neighbours(census.culture)
+            bottles = other_bottles(self.survey, row, self.surroundings.forecasts(census, names), names)
+            self._slips[row] = likeliest_slip(self.survey, row, bottles)
+        return self._slips.get(row)
+
+    def _misses(self, row: int) -> list[Flag]:
+        survey, verdicts = self.survey, self.verdicts
+        census, previous, slip = survey.rows[row], survey.cases.previous[row], self._slip(row)
+        assert previous is not None
+        limits = [
+            each for each, broken in zip(survey.checker.limits, verdicts.broken[row], strict=True) if broken
+        ]
+        impossible = [limit.describe(self.experiment.protocol, census, previous) for limit in limits]
+        errors = dict(zip(survey.stages, np.nan_to_num(np.abs(verdicts.errors[row])).tolist(), strict=True))
+        odd = [stage for stage, error in errors.items() if error > INTERVAL]
+        rest = [stage for stage in odd if not any(stage in limit.stages for limit in limits)]
+        opening = [f"{slip.words}."] if slip else []
+
+        def flag(kind: str, *sentences: str) -> Flag:
+            message, cause = " ".join(filter(None, sentences)), slip.cause if slip else None
+            return flag_on(self.experiment, census, kind, self._level(row), message, cause=cause)
+
+        if not limits:
+            stages = odd or [stage for stage, error in errors.items() if error > 1]
+            return [flag("forecast", *opening, self._comparison(row, stages))]
+        # Numbers that were never on this tray say nothing of the balance of its animals.
+        if slip and (slip.cause == "digit-added" or (rest and slip.cause in ("swap", "other-bottle"))):
+            return [flag("forecast", *opening, *impossible, self._comparison(row, odd))]
+        apart = [stage for stage in rest if errors[stage] > _GROSS]
+        within = self._comparison(row, [stage for stage in odd if stage not in apart])
+        balance = flag("balance", *opening, *impossible, within or "One of the two censuses is wrong.")
+        return [balance, flag("forecast", self._comparison(row, apart))] if apart else [balance]
+
+    def _comparison(self, row: int, stages: Sequence[str]) -> str:
+        (bands,), counted = self.survey.bands([row]), self.survey.rows[row].counted
+        parts = [
+            f"{stage} {counted[stage]} counted, {b.expected:.0f} expected ({b.low:.0f} to {b.high:.0f})"
+            for stage, b in bands.items()
+            if stage in stages
+        ]
+        return f"{'; '.join(parts)}. {self.survey.origin(row)}" if parts else ""
+
+    def _follows_a_slip(self, row: int) -> bool:
+        """Whether the census would pass if a doubtful one behind it held what it should have."""
+        survey = self.survey
+        for lag, earlier in enumerate(survey.earlier[row].tolist()):
+            if earlier >= 0 and (self.verdicts.off[earlier] or self._original(earlier)):
+                choices = list(product(*self._could_have_held(earlier)))
+                states = np.repeat(survey.cases.states[row : row + 1], len(choices), axis=0)
+                states[:, lag] = choices
+                cases = Cases(
+                    [survey.rows[row]] * len(choices), [survey.cases.previous[row]] * len(choices), states
+                )
+                if not survey.checker.judge(cases).off.all():
+                    return True
+        return False
+
+    def _could_have_held(self, row: int) -> Iterator[set[float]]:
+        """For each stage, what may really have been returned at a doubtful census.
+
+        The hands may have made the adjustment that a wrong count called for, or returned the number told.
+        """
+        survey, verdicts, census = self.survey, self.verdicts, self.survey.rows[row]
+        likely = verdicts.outlook.take([row]).counts_at(_TRIED[:, None])
+        if (slip := self._slip(row)) and slip.counts is not None:
+            likely = np.vstack([likely, slip.counts])
+        limits = zip(survey.checker.limits, verdicts.broken[row], strict=True)
+        accused = {stage for limit, broken in limits if broken for stage in limit.stages}
+        worst = np.argsort(-np.nan_to_num(np.abs(verdicts.errors[row])))[:_VARIED]
+        for column, stage in enumerate(survey.stages):
+            recorded = census.returned.get(stage)
+            if recorded is None:
+                yield {np.nan}
+            elif np.isnan(likely[0, column]):
+                yield {np.nan if stage in accused or self._original(row) else recorded}
+            else:
+                held = np.maximum(likely[:, column] + (census.adjustment or {}).get(stage, 0), 0)
+                yield {recorded, *(held.tolist() if column in worst else ())}
