@@ -123,7 +123,8 @@ def _guarded(model: Model, what: str, function: Callable[..., Any]) -> Callable[
         except (Exception, SystemExit) as error:
             place = f" in {file}" if file else ""
             raise LabError(
-                f"The {what} of the {name} model failed{place}: {explained(error, file)}. Mend it and try again."
+                f"The {what} of the {name} model failed{place}: {explained(error, file)}. "
+                "Mend it and try again."
             ) from error
 
     return guarded
