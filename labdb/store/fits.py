@@ -1,8 +1,9 @@
 """Stored fits."""
 
+import datetime as dt
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import bindparam, select
@@ -25,12 +26,28 @@ _LATEST = (
 
 @dataclass(frozen=True)
 class FittedSets:
-    """What forecasts need of a fit: its values and noise by treatment."""
+    """What forecasts need of a fit: its values and noise by treatment.
+
+    `transitions` says how many the "control" and the "manipulated" Σ each rest on.
+    """
 
     id: int
     model: str
     stage: str | None
     sets: Mapping[str, ParameterSet]
+    transitions: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class StoredFit:
+    """`options`, `result` and `data` are as they were given to `add_fit`."""
+
+    id: int
+    made_by: str
+    made_at: dt.datetime
+    options: Any
+    result: Any
+    data: Any
 
 
 def add_fit(
@@ -41,9 +58,11 @@ def add_fit(
     options: Any,
     result: Any,
     data: Any,
+    transitions: Mapping[str, int] | None = None,
 ) -> int:
     """`options`, `result` and `data` are anything that JSON can hold."""
-    texts = {"sets": {name: each.to_json() for name, each in sets.items()}}
+    counts = {"transitions": dict(transitions or {})}
+    texts = {"sets": {name: each.to_json() | counts for name, each in sets.items()}}
     texts |= {"options": options, "result": result, "data": data}
     row = book.signed(model=model, stage=stage, labdb_version=__version__)
     row |= {name: to_json(value) for name, value in texts.items()}
@@ -54,5 +73,26 @@ def latest_sets(book: Book) -> FittedSets | None:
     row = book.connection.execute(_LATEST, {"book": book.id}).first()
     if row is None:
         return None
-    sets = {name: ParameterSet.from_json(each) for name, each in json.loads(row.sets).items()}
-    return FittedSets(row.id, row.model, row.stage, sets)
+    sets, transitions = {}, {}
+    for name, each in json.loads(row.sets).items():
+        transitions = each.pop("transitions", {})
+        sets[name] = ParameterSet.from_json(each)
+    return FittedSets(row.id, row.model, row.stage, sets, transitions)
+
+
+def fit_ids(book: Book) -> list[int]:
+    """Oldest first."""
+    query = select(fits.c.id).where(fits.c.experiment_id == book.id).order_by(fits.c.id)
+    return list(book.connection.scalars(query))
+
+
+def read_fit(book: Book, number: int) -> StoredFit:
+    row = book.connection.execute(select(fits).where(fits.c.experiment_id == book.id, fits.c.id == number)).one()
+    texts = map(json.loads, (row.options, row.result, row.data))
+    return StoredFit(row.id, row.made_by, dt.datetime.fromisoformat(row.made_at), *texts)
+
+
+def signature_of(book: Book, number: int) -> tuple[str, dt.datetime]:
+    """Who stored a fit, and when."""
+    row = book.connection.execute(select(fits.c.made_by, fits.c.made_at).where(fits.c.id == number)).one()
+    return row.made_by, dt.datetime.fromisoformat(row.made_at)

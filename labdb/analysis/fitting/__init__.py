@@ -1,0 +1,1 @@
+"""Fitting a model to transitions: estimates, intervals, checks and comparisons."""

@@ -1,0 +1,155 @@
+"""Whether residuals behave as the noise model says: centred, independent, normal and alike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labdb.analysis.transitions import Index, Transitions
+from labdb.models.base import Array
+
+LEVEL, FEWEST = 0.05, 8
+# Beyond this Shapiro and Wilk's p is not tabled.
+_MOST_FOR_SHAPIRO = 5000
+
+
+@dataclass(frozen=True)
+class Check:
+    """One stage of one culture, or of them all (`culture` None). A statistic is None for want of data.
+
+    `bias` is the mean residual on the noise scale. `ks_p` sets a culture against the others.
+    """
+
+    culture: str | None
+    stage: str
+    withheld: bool
+    n: int
+    r2: float | None
+    bias: float
+    bias_p: float | None = None
+    lag1: float | None = None
+    lag2: float | None = None
+    durbin_watson: float | None = None
+    lin_mudholkar: float | None = None
+    shapiro_p: float | None = None
+    ks_p: float | None = None
+    failures: tuple[str, ...] = ()
+
+    @property
+    def tests(self) -> int:
+        each = (self.bias_p, self.lag1, self.lag2, self.lin_mudholkar, self.shapiro_p, self.ks_p)
+        return sum(value is not None for value in each)
+
+
+def autocorrelation(errors: Array, earlier: Index) -> float | None:
+    """`earlier` is the place of the residual that each is paired with, or -1: no pair spans a gap."""
+    centred, paired = errors - errors.mean(), earlier >= 0
+    if paired.sum() < FEWEST // 2:
+        return None
+    return float(centred[paired] @ centred[earlier[paired]] / (centred @ centred))
+
+
+def durbin_watson(errors: Array, earlier: Index) -> float | None:
+    """Scaled up for the pairs that gaps have cost, so that 2 still means independence."""
+    paired = earlier >= 0
+    if paired.sum() < FEWEST // 2:
+        return None
+    steps = errors[paired] - errors[earlier[paired]]
+    return float(steps @ steps / (errors @ errors) * (len(errors) - 1) / paired.sum())
+
+
+def lin_mudholkar(errors: Array) -> float:
+    """√(n/3) atanh(r), where r correlates each residual with the cube root of the others' variance."""
+    n, centred = len(errors), errors - errors.mean()
+    others = np.cbrt(np.maximum(centred @ centred - centred**2 * n / (n - 1), 0) / n)
+    if np.ptp(others) <= 1e-12 * others.max():
+        return 0.0
+    return float(np.sqrt(n / 3) * np.arctanh(np.clip(np.corrcoef(centred, others)[0, 1], -1 + 1e-12, 1 - 1e-12)))
+
+
+def run_checks(
+    data: Transitions, stages: tuple[str, ...], observed: Array, errors: Array, spread: Array, interval: float
+) -> list[Check]:
+    """For the fitted cultures and then the withheld: all of them together, then each.
+
+    All arrays are on the noise scale, and `errors` is NaN where there is none. The tests take each
+    residual in its own group's standard deviations, `spread`.
+    """
+    before, checks = data.before(interval), []
+    two_before = np.where(before >= 0, before[before], -1)
+    for withheld in (False, True):
+        names = list(dict.fromkeys(data.culture[data.withheld == withheld].tolist()))
+        for name in [None, *names] if len(names) > 1 else [None]:
+            for index, stage in enumerate(stages):
+                present = ~np.isnan(errors[index])
+                own = (data.withheld == withheld) if name is None else (data.culture == name)
+                places = np.flatnonzero(present & own)
+                if not len(places):
+                    continue
+                # The extra place at the end answers for -1.
+                position = np.full(len(data) + 1, -1)
+                position[places] = np.arange(len(places))
+                raw, total = errors[index, places], np.var(observed[index, places]) * len(places)
+                r2 = float(1 - raw @ raw / total) if total > 1e-12 else None
+                check = Check(name, stage, withheld, len(places), r2, float(raw.mean()))
+                scaled = errors[index] / spread[index]
+                others = scaled[present & ~own & ~data.withheld]
+                lags = position[before[places]], position[two_before[places]]
+                if len(places) >= FEWEST and np.ptp(raw) > 1e-6:
+                    check = _tested(check, scaled[places], others, lags)
+                checks.append(replace(check, failures=tuple(_failures(check))))
+    return checks
+
+
+def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index]) -> Check:
+    from scipy import special, stats
+
+    n = len(errors)
+    t = errors.mean() / errors.std(ddof=1) * np.sqrt(n)
+    thinned = errors if n <= _MOST_FOR_SHAPIRO else np.random.default_rng(0).choice(errors, _MOST_FOR_SHAPIRO, False)
+    method = "exact" if n * len(others) <= 10_000 else "asymp"
+    return replace(
+        check,
+        bias_p=float(2 * special.stdtr(n - 1, -abs(t))),
+        lag1=autocorrelation(errors, lags[0]),
+        lag2=autocorrelation(errors, lags[1]),
+        durbin_watson=durbin_watson(errors, lags[0]),
+        lin_mudholkar=lin_mudholkar(errors),
+        shapiro_p=float(stats.shapiro(thinned).pvalue),
+        ks_p=float(stats.ks_2samp(errors, others, method=method).pvalue) if len(others) >= FEWEST else None,
+    )
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def _failures(check: Check) -> Iterator[str]:
+    kind = "withheld " * check.withheld
+    where = f"the {kind or 'fitted '}cultures" if check.culture is None else f"{kind}culture {check.culture}"
+    subject, limit = f"{check.stage} in {where}", 2 / np.sqrt(check.n)
+    if check.bias_p is not None and check.bias_p < LEVEL:
+        side = "above" if check.bias > 0 else "below"
+        yield f"{subject}: the counts run {side} the predictions (t test, {p_value(check.bias_p)})."
+    for value, gap in ((check.lag1, "the next"), (check.lag2, "the one after next")):
+        if value is not None and abs(value) > limit:
+            way = "repeat" if value > 0 else "reverse"
+            yield (
+                f"{subject}: an error at one census tends to {way} at {gap} "
+                f"(autocorrelation {value:.2f}, limit ±{limit:.2f})."
+            )
+    serial = check.durbin_watson is not None and abs(check.durbin_watson - 2) > 2 * limit
+    if serial and abs(check.lag1 or 0) <= limit:
+        yield f"{subject}: successive errors are not independent (Durbin-Watson {check.durbin_watson:.2f})."
+    if check.lin_mudholkar is not None and abs(check.lin_mudholkar) > 1.96:
+        tail = "low" if check.lin_mudholkar > 0 else "high"
+        yield f"{subject}: the errors have a long tail of {tail} counts (Lin-Mudholkar Z {check.lin_mudholkar:.2f})."
+    if check.shapiro_p is not None and check.shapiro_p < LEVEL:
+        yield f"{subject}: the errors are not normal on this scale (Shapiro-Wilk, {p_value(check.shapiro_p)})."
+    if check.ks_p is not None and check.ks_p < LEVEL:
+        yield (
+            f"{subject}: the errors differ from those of the {'' if check.withheld else 'other '}fitted cultures "
+            f"(Kolmogorov-Smirnov, {p_value(check.ks_p)})."
+        )
+    if check.r2 is not None and check.r2 < 0 and check.n >= FEWEST:
+        yield f"{subject}: the model predicts worse than the mean of the counts (R² {check.r2:.2f})."
