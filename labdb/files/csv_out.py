@@ -1,0 +1,34 @@
+"""CSV that a spreadsheet can open safely: users' text never becomes a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+# Text that already starts with the guard is guarded again, so that taking one off always gives it back.
+_RISKY = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r]")
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _RISKY.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """None is an empty cell. Only text is guarded, so the number -12 stays a number."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(map(guarded, columns))
+    writer.writerows([_cell(value) for value in row] for row in rows)
+    return out.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return guarded(value)
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    return None if value != value else value

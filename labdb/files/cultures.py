@@ -1,0 +1,262 @@
+"""Which rows belong to which culture, and what the cultures have in common."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+
+from labdb.errors import LabError
+from labdb.files import names
+from labdb.files.cells import is_missing, number_in
+from labdb.files.columns import Columns
+from labdb.files.hints import Hints, option
+from labdb.words import listing, some_of
+
+JOIN = "/"
+_DESIGN = ("treatment", "design")
+
+
+@dataclass
+class Bottle:
+    """What a file says of one culture besides its censuses; `line` is its first row."""
+
+    line: int
+    factors: dict[str, str] = field(default_factory=dict)
+    replicate: str = ""
+
+    @property
+    def treatment(self) -> str | None:
+        return next(
+            (value for name, value in self.factors.items() if names.role_of(name) == "treatment"), None
+        )
+
+
+def tidy_rows(columns: Columns) -> None:
+    """Drop the totals, and give every row the names that were written once above a run of rows."""
+    table = columns.table
+    keys = [*columns.culture, *columns.free(*names.CULTURES, *_DESIGN)]
+    keys += [i for i in (columns.time, columns.stage) if i is not None]
+    totals: set[int] = set()
+    for i in {*keys, *columns.free()}:
+        words = {
+            text
+            for text in set(table.columns[i])
+            if text[:1].isalpha() and names.TOTALS.fullmatch(names.folded(text))
+        }
+        for row, text in enumerate(table.columns[i] if words else ()):
+            # A culture may be called 'Sum'; its rows then have their times.
+            timed = columns.time is not None and table.columns[columns.time][row] and i != columns.time
+            if (
+                text in words
+                and (i == columns.stage or not timed or "total" in text.casefold())
+                and (i in keys or not any(table.columns[k][row] for k in keys))
+            ):
+                totals.add(row)
+    if totals:
+        table.remarks.append(
+            f"Left out as totals: row {some_of(str(table.lines[i]) for i in sorted(totals))}."
+        )
+        table.keep([row for row in range(len(table.lines)) if row not in totals])
+    _take_headings(columns, keys)
+    for i in keys:
+        cells = table.columns[i]
+        if (
+            3 * cells.count("") >= len(cells) > 0
+            and cells[0]
+            and not any(a and a == b for a, b in pairwise(cells))
+        ):
+            last = ""
+            table.columns[i] = [last := text or last for text in cells]
+            table.remarks.append(f"An empty cell under '{table.name(i)}' is taken to repeat the one above.")
+
+
+def _take_headings(columns: Columns, keys: list[int]) -> None:
+    """A row of one cell names the rows below it, where they have no name of their own."""
+    table = columns.table
+    rows = {line: row for row, line in enumerate(table.lines)}
+    starts = {}
+    for line, (column, text) in table.asides.items():
+        below = next((rows[each] for each in range(line + 1, line + 5) if each in rows), None)
+        if below is not None and not text.startswith("# "):
+            starts[below] = line, column, text
+    unnamed = not columns.moments and not columns.culture and not columns.free(*names.CULTURES)
+    if unnamed and 0 in starts and len(table.lines) > len(starts):
+        keys.append(len(table.headers))
+        table.headers.append("heading")
+        table.columns.append([""] * len(table.lines))
+        columns.culture = [columns.take(keys[-1], "culture")]
+        starts = {row: (line, keys[-1], text) for row, (line, _, text) in starts.items()}
+    for column in {column for _, column, _ in starts.values()}.intersection(keys):
+        cells = table.columns[column] = list(table.columns[column])
+        for row, (line, own, text) in starts.items():
+            if own == column and not cells[row]:
+                cells[row] = text
+                del table.asides[line]
+    if table.asides:
+        lines = some_of(f"row {line} ({text[:30]!r})" for line, (_, text) in table.asides.items())
+        table.remarks.append(f"Left out as remarks: {lines}.")
+
+
+def name_cultures(columns: Columns, hints: Hints) -> None:
+    """Choose the fewest columns that tell the cultures apart."""
+    if columns.culture:
+        return
+    table, size = columns.table, len(columns.table.lines)
+    moment = [i for i in (columns.time, columns.stage, columns.extra.get("phase")) if i is not None]
+
+    def repeats(key: Sequence[int]) -> int:
+        parts = [table.columns[i] for i in (*key, *moment)]
+        return size - (len(set(zip(*parts, strict=True))) if parts else 1)
+
+    def numbers_rows(column: int) -> bool:
+        several = columns.time is not None and len(set(table.columns[columns.time])) > 1
+        return several and len(set(table.columns[column])) == size
+
+    kinds = [
+        [i for i in columns.free(kind) if columns.values(i) or "NA" in table.columns[i]]
+        for kind in names.CULTURES
+    ]
+    if sum(map(len, kinds)) > 1 or size > 20:
+        kinds = [[i for i in kind if not numbers_rows(i)] for kind in kinds]
+    own = next((kind for kind in kinds if kind), [])
+    design = columns.free(*_DESIGN)
+    rates = [columns.extra[rate] for rate in names.RATES if rate in columns.extra]
+    others = [i for kind in kinds for i in kind if i not in own]
+    key = [*own, *design, *others, *rates]
+    least = repeats(key)
+    enough = [i for i in own if repeats([i]) == least] if len(own) > 1 else []
+    if len(enough) > 1:
+        raise columns.either("the culture", "culture", enough)
+    for column in reversed(key):
+        fewer = [i for i in key if i != column]
+        # A slip in one row does not make a column part of the name.
+        if own != [column] and (column not in own or set(own) & set(fewer)):
+            if repeats(fewer) - least <= (0 if column in own or not own else size // 50):
+                key = fewer
+    left = repeats(key)
+    if 4 * left > size or (left and not key):
+        tried = [i for i in columns.free(None, "count", "stage") if not numbers_rows(i)][:40]
+        tried += [columns.extra["medium"]] if "medium" in columns.extra and not own else []
+        found = [[i] for i in tried if not repeats([*key, i])]
+        if not own and len(found) == 1:
+            key += found[0]
+        elif not hints.before_after:
+            found = found or [list(pair) for pair in combinations(tried[:8], 2) if not repeats([*key, *pair])]
+            if found:
+                raise _choose(columns, [sorted([*key, *more]) for more in found])
+            if not key:
+                raise columns.lacking("the culture", "Name it with --culture COLUMN.")
+    if own and own == kinds[-1]:
+        for column in design:
+            if column not in key and _varies(columns, key, column):
+                raise _choose(columns, [sorted([*key, column]), sorted(key)])
+    elif not key:
+        key = [i for i in design if len(columns.values(i)) > 1]
+    columns.culture = sorted(key)
+    for column in key:
+        columns.roles[column] = " and ".join(filter(None, ["culture", columns.roles.get(column)]))
+    if not key:
+        table.remarks.append("No column names a culture, so all rows are taken as one culture, called 1.")
+
+
+def _varies(columns: Columns, key: list[int], column: int) -> bool:
+    rows = set(zip(*(columns.table.columns[i] for i in (column, *key)), strict=True))
+    found = {(names.folded(row[0]), *row[1:]) for row in rows if row[0]}
+    return len(found) > len({row[1:] for row in found})
+
+
+def _choose(columns: Columns, keys: list[list[int]]) -> LabError:
+    choices = (" ".join(option("culture", columns.table.name(i)) for i in key) for key in keys[:8])
+    return LabError(
+        f"{columns.table.place}: it is not clear which columns name a culture. Give {listing(choices, 'or')}."
+    )
+
+
+def culture_ids(columns: Columns) -> Sequence[str]:
+    """Each row's culture as typed, several columns joined by a slash; empty where a part is missing."""
+    table = columns.table
+    if len(columns.culture) < 2:
+        return table.columns[columns.culture[0]] if columns.culture else ["1"] * len(table.lines)
+    rows = list(zip(*(table.columns[i] for i in columns.culture), strict=True))
+    optional = [i in columns.extra.values() for i in columns.culture]
+    ids = {
+        parts: JOIN.join(filter(None, parts)) if all(map(any, zip(parts, optional, strict=True))) else ""
+        for parts in set(rows)
+    }
+    seen: set[str] = set()
+    for name in filter(None, ids.values()):
+        if name in seen:
+            raise LabError(f"{table.place}: two cultures would both be called '{name}'. Rename one of them.")
+        seen.add(name)
+    return [ids[parts] for parts in rows]
+
+
+def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dict[str, Bottle]:
+    """Columns that are constant within each culture are its factors; the others are ignored."""
+    table = columns.table
+    first = dict(zip(reversed(ids), reversed(table.lines), strict=True))
+    bottles = {name: Bottle(first[name]) for name in dict.fromkeys(ids) if name}
+    _check_letters(columns, ids, hints)
+    for i, header in enumerate(table.headers):
+        role, kind = columns.roles.get(i), names.role_of(header)
+        # Of the columns that name a culture, those that say what it was given are factors too.
+        shared = (
+            role == "culture"
+            and kind not in ("bottle", "label")
+            and (len(columns.culture) > 1 or kind in (*_DESIGN, "replicate"))
+        )
+        if role not in (None, "factor") and not shared:
+            continue
+        values = _constant(ids, table.columns[i]) if header else None
+        if values is None and role == "factor":
+            raise LabError(
+                f"'{table.name(i)}' changes within a culture, so it cannot be a factor. Leave --factor out."
+            )
+        if values and kind == "replicate" and role != "factor":
+            columns.roles.setdefault(i, "replicate")
+            for name, value in values.items():
+                bottles[name].replicate = value
+        elif values and (role or kind not in names.CULTURES or len(set(values.values())) < len(bottles)):
+            columns.roles[i] = "culture and factor" if shared else "factor"
+            for name, value in values.items():
+                bottles[name].factors[table.name(i)] = value
+        elif header or any(table.columns[i]):
+            columns.roles.setdefault(i, "ignored")
+    return bottles
+
+
+def _constant(ids: Sequence[str], cells: Sequence[str]) -> dict[str, str] | None:
+    """Each culture's one value, in its first spelling, or None if some culture has two."""
+    spelled: dict[str, str] = {}
+    values: dict[str, str] = {}
+    for name, text in dict.fromkeys(zip(ids, cells, strict=True)):
+        if name and text and (not is_missing(text) or text.casefold() == "none"):
+            number = number_in(text)
+            same = " ".join(text.casefold().split()) if number is None else str(number.normalize())
+            value = spelled.setdefault(same, " ".join(text.split()))
+            if values.setdefault(name, value) != value:
+                return None
+    return values
+
+
+def _check_letters(columns: Columns, ids: Sequence[str], hints: Hints) -> None:
+    """Beside 'Larvae' and 'Adults', a 'P' that never changes is more likely phosphorus than pupae."""
+    table = columns.table
+    named = {i: names.stage_of(table.headers[i], hints.known) for i in columns.counts}
+    ranks = {i: found for i, found in named.items() if found and found[0] in ("L", "P", "A")}
+    if any(rank >= names.WORD for _, rank in ranks.values()) and len(ids) > 2 * len(set(ids)):
+        for i, (stage, rank) in ranks.items():
+            if rank == names.LETTER and stage not in hints.stages and _constant(ids, table.columns[i]):
+                count, factor = option("stage", f"{stage}={table.name(i)}"), option("factor", table.name(i))
+                raise LabError(
+                    f"{table.place}: '{table.name(i)}' never changes within a culture, so it may not be a count. "
+                    f"Give {count} if it is, or {factor} if it is not."
+                )
+
+
+def look_alikes(ids: Sequence[str]) -> list[list[str]]:
+    """Groups of names that differ only in case, spaces or a last full stop."""
+    groups = defaultdict(list)
+    for name in ids:
+        groups["".join(name.casefold().split()).rstrip(".")].append(name)
+    return [group for group in groups.values() if len(group) > 1]

@@ -1,0 +1,97 @@
+"""From a file to its censuses: find the table, name the columns, check the values."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from labdb.errors import LabError
+from labdb.files import names
+from labdb.files.columns import Columns, name_columns
+from labdb.files.cultures import Bottle, culture_ids, describe_cultures, look_alikes, name_cultures, tidy_rows
+from labdb.files.hints import Hints, option
+from labdb.files.problems import Problems
+from labdb.files.rows import Row, read_rows
+from labdb.files.source import Source
+from labdb.files.table import Table, find_table
+from labdb.files.tidy_in import export_hints, read_design, read_exact
+from labdb.protocol.counts import DEAD
+from labdb.protocol.record import Experiment
+from labdb.words import amount, listing
+
+_USUAL_ORDER = ("eggs", "L", "P", "A")
+
+
+@dataclass
+class Reading:
+    """What a file says. `problems` holds its bad cells, which the caller may add to and must check."""
+
+    columns: Columns
+    rows: list[Row]
+    bottles: dict[str, Bottle]
+    problems: Problems
+    simulated: bool
+    # The design that an export carries with it.
+    design: Experiment | None
+
+    @property
+    def table(self) -> Table:
+        return self.columns.table
+
+    @property
+    def stages(self) -> list[str]:
+        found = [stage for stage in self.columns.stages if stage != DEAD]
+        if set(found) <= set(_USUAL_ORDER):
+            return [stage for stage in _USUAL_ORDER if stage in found]
+        return found
+
+    def refuse(self, row: Row, message: object, column: int | None = None, *, conflict: bool = False) -> None:
+        self.problems.add(self.table.lines[row.index], column, message, conflict=conflict)
+
+
+def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
+    """`most` is the largest count that is believed."""
+    table = find_table(source, hints)
+    table.remarks += source.remarks
+    exported = export_hints(table, hints)
+    hints = exported or hints
+    columns = name_columns(table, hints)
+    tidy_rows(columns)
+    name_cultures(columns, hints)
+    ids, problems = culture_ids(columns), Problems(table)
+    rows = read_rows(columns, ids, hints, most, problems)
+    if exported:
+        read_exact(columns, rows, problems)
+    bottles = describe_cultures(columns, ids, hints)
+    counted = [row for row in rows if row.exact or any(count is not None for count in row.counts.values())]
+    if not counted:
+        problems.check()
+        raise LabError(f"{table.place} has a header, in row {table.header_line}, but no counts below it.")
+    if len(counted) < len(rows):
+        table.remarks.append(f"Left out, having no count: {amount(len(rows) - len(counted), 'censuses')}.")
+    used = {row.culture for row in counted}
+    bottles = {name: bottle for name, bottle in bottles.items() if name in used}
+    marks = columns.values(columns.extra["simulated"]) if "simulated" in columns.extra else set()
+    simulated = any(names.folded(mark) in ("true", "yes", "1", "simulated") for mark in marks)
+    reading = Reading(
+        columns, counted, bottles, problems, simulated, read_design(source, table) if exported else None
+    )
+    if not hints.culture:
+        _check_spellings(reading)
+    return reading
+
+
+def _check_spellings(reading: Reading) -> None:
+    """'b2' in one row among the rows of 'B2' is a slip, but 'Aa' counted beside 'AA' is another culture."""
+    if not (groups := look_alikes(list(reading.bottles))):
+        return
+    times = defaultdict(set)
+    for row in reading.rows:
+        times[row.culture].add(row.time)
+    keep = " ".join(option("culture", reading.table.name(i)) for i in reading.columns.culture)
+    for group in groups:
+        if not set.intersection(*(times[name] for name in group)):
+            rarest = min(group, key=lambda name: len(times[name]))
+            reading.problems.add(
+                reading.bottles[rarest].line,
+                reading.columns.culture[-1],
+                f"{listing(map(repr, group))} look like one culture. Spell them alike, or give {keep} if they are not.",
+            )

@@ -1,0 +1,280 @@
+"""Importing a spreadsheet: all of it, or nothing."""
+
+import datetime as dt
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from labdb.errors import Conflict, LabError, NotFound, unknown
+from labdb.files import names
+from labdb.files.design import extended, is_implied, new_experiment, set_days
+from labdb.files.hints import Hints, option
+from labdb.files.reading import Reading, read_censuses
+from labdb.files.source import open_source, read_bytes
+from labdb.files.summary import ImportSummary
+from labdb.lab.inputs import clean_name, clean_text, parse_date
+from labdb.lab.merging import Merge
+from labdb.lab.recording import issue_waiting
+from labdb.lab.session import Lab, reading
+from labdb.protocol.counts import DEAD, stage_named
+from labdb.protocol.record import Census, Experiment
+from labdb.store import censuses, experiments, imports, trail
+from labdb.store.book import Book
+from labdb.words import amount, listing
+
+Progress = Callable[[int, int], None]
+_LARGEST_COUNT = 10**12
+
+
+def import_file(
+    lab: Lab,
+    experiment: str,
+    file: str | os.PathLike[str] | bytes,
+    *,
+    name: str | None = None,
+    counts: str | None = None,
+    reason: str = "",
+    dry_run: bool = False,
+    sheet: str | None = None,
+    culture: Sequence[str] = (),
+    time: str | None = None,
+    unit: str | None = None,
+    stages: Mapping[str, str] | None = None,
+    stage_column: str | None = None,
+    count_column: str | None = None,
+    factors: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    interval: int | None = None,
+    start: dt.date | str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    before_after: bool = False,
+    progress: Progress | None = None,
+) -> ImportSummary:
+    """Import a path, or bytes with their `name`, creating the experiment if it is not there.
+
+    An experiment with rules needs `counts`: "counted" runs the engine, and "returned" takes the numbers
+    as already manipulated. A value that differs from the record is refused, or with a `reason`
+    corrected. The other options are those of `labdb import`, and override what the headers suggest.
+    """
+    title, reason = clean_name(experiment, "experiment's name"), clean_text(reason, "reason")
+    if counts not in (None, "counted", "returned"):
+        raise LabError(f"--counts is counted or returned, not '{counts}'.")
+    data = file if isinstance(file, bytes) else read_bytes(Path(file))
+    given = name or ("the file" if isinstance(file, bytes) else Path(file).name)
+    source = open_source(data, "".join(c if c.isprintable() else "?" for c in given[:200]), encoding)
+
+    # The file is read before the transaction, so that the bench does not wait for it.
+    found = None
+    with suppress(NotFound), reading(lab, title) as book:
+        found = book.experiment
+    known = {stage: found.protocol.label[stage] for stage in found.protocol.stage_names} if found else {}
+    hints = Hints(
+        *(sheet, _listed(culture), time, unit, _stages(stages or {}, known), stage_column, count_column),
+        *(_listed(factors), _listed(ignore), interval, parse_date(start) if start else None),
+        *(dates, decimal, before_after, known),
+    )
+    most = found.protocol.max_count if found and not is_implied(found) else _LARGEST_COUNT
+    content = read_censuses(source, hints, most)
+    _check_texts(content)
+
+    report = partial(_report, progress, 2 * len(content.rows))
+    with (lab.database.read if dry_run else lab.database.write)() as connection:
+        old = None
+        if title in experiments.names(connection):
+            old = experiments.open_book(connection, title, lab.user, lab.database.memory)
+        design = _design(title, old, content, hints)
+        stored = {(each.culture, each.day): each for each in censuses.current(old)} if old else {}
+        merge = Merge(
+            design,
+            content,
+            _runs_engine(design, content, counts),
+            reason,
+            stored,
+            imports.voided(old) if old else {},
+        )
+        merge.run(report)
+        content.problems.check()
+        summary = _summary(merge, hashlib.sha256(data).hexdigest(), created=old is None, dry_run=dry_run)
+        if merge.revisions and not dry_run:
+            book = _redesigned(old, design) if old else experiments.create(connection, design, lab.user)
+            _store(book, merge, summary, report)
+    return summary
+
+
+def _listed(columns: Sequence[str]) -> list[str]:
+    return [columns] if isinstance(columns, str) else list(columns)
+
+
+def _stages(given: Mapping[str, str], known: Mapping[str, str]) -> dict[str, str]:
+    cleaned = {clean_name(stage, "stage's name"): text for stage, text in given.items()}
+    if known:
+        return {stage_named(stage, [*known, DEAD]): text for stage, text in cleaned.items()}
+    return {DEAD if stage.casefold() == DEAD else stage: text for stage, text in cleaned.items()}
+
+
+def _report(progress: Progress | None, total: int, done: int) -> None:
+    if progress:
+        progress(done, total)
+
+
+def _check_texts(content: Reading) -> None:
+    """Names and notes from a file pass the same checks as those that are typed."""
+    columns, table = content.columns, content.table
+    for i, role in columns.roles.items():
+        if "culture" in role or role == "counted by":
+            content.problems.parsed(i, lambda text: text and clean_name(text, f"name {text[:40]!r}"))
+        elif role in ("note", "factor", "as exported") and table.headers[i] != "working":
+            content.problems.parsed(i, lambda text: clean_text(text, f"text {text[:40]!r}"))
+    for name, bottle in content.bottles.items() if len(columns.culture) > 1 else ():
+        try:
+            clean_name(name, f"name {name[:40]!r}")
+        except LabError as error:
+            content.problems.add(bottle.line, None, error)
+
+
+def _design(title: str, old: Book | None, content: Reading, hints: Hints) -> Experiment:
+    """The experiment as it must be to hold the file. It gives the rows their days and their cultures."""
+    if old is None and content.design:
+        design = replace(content.design, name=title, simulated=content.design.simulated or content.simulated)
+    elif old is None:
+        design = new_experiment(title, content, hints)
+    else:
+        design = old.experiment
+        if design.closed:
+            raise LabError(f"{title} is closed. To change it, run labdb experiment reopen with a reason.")
+        if (content.simulated or (content.design and content.design.simulated)) and not design.simulated:
+            raise Conflict(
+                f"These counts are simulated, and {title} is real. Import them under another name."
+            )
+        _check_naming(old, content, hints)
+    if strange := [stage for stage in content.stages if stage not in design.protocol.stage_names]:
+        raise LabError(
+            f"{title} counts {listing(design.protocol.stage_names)}, but the file has {listing(strange)}. "
+            "Say which column is which with --stage STAGE=COLUMN, or leave one out with --ignore."
+        )
+    if not is_implied(design):
+        _match_cultures(design, content)
+    offsets = set_days(design, content, hints)
+    if not content.rows or not is_implied(design):
+        return design
+    if not design.cultures:
+        content.problems.check()
+    return extended(design, content, offsets)
+
+
+def _check_naming(book: Book, content: Reading, hints: Hints) -> None:
+    """A longer file may need more columns to name a culture; its old rows must not come in twice."""
+    earlier = imports.summaries(book)
+    if hints.culture or not earlier or content.bottles.keys() <= book.experiment.cultures.keys():
+        return
+    before = [column["name"] for column in earlier[-1]["columns"] if column["role"].startswith("culture")]
+    now = [content.table.name(i) for i in content.columns.culture]
+    if is_implied(book.experiment) and len(before) != len(now) and now:
+        raise Conflict(
+            f"The cultures of {book.experiment.name} were named by {listing(before) or 'no column'}, but in this "
+            f"file it takes {listing(now)}, which would make new ones. Import it as another experiment, or, if they "
+            f"are new, give {' '.join(option('culture', name) for name in now)}."
+        )
+
+
+def _match_cultures(design: Experiment, content: Reading) -> None:
+    """A planned experiment has its bottles. A row names one by its id, or by treatment and replicate."""
+    columns, cultures = content.columns, design.cultures
+    by_replicate = {(each.treatment, str(each.replicate)): each.id for each in cultures.values()}
+    labelled = any(names.role_of(content.table.headers[i]) in ("bottle", "label") for i in columns.culture)
+    matched: dict[str, str] = {}
+    for name, bottle in content.bottles.items():
+        own = name if labelled else by_replicate.get((bottle.treatment or "", bottle.replicate), name)
+        where = (bottle.line, columns.culture[-1] if columns.culture else None)
+        if not columns.culture and len(cultures) > 1:
+            raise columns.lacking("the culture", "Name it with --culture COLUMN.")
+        if own not in cultures:
+            content.problems.add(*where, unknown("culture", own, cultures))
+        elif bottle.treatment in design.protocol.crossed and bottle.treatment != cultures[own].treatment:
+            message = (
+                f"Culture {own} is in {cultures[own].treatment}, not {bottle.treatment}. Check the bottle."
+            )
+            content.problems.add(*where, message)
+        else:
+            matched[name] = own
+    content.rows = [row for row in content.rows if row.culture in matched]
+    for row in content.rows:
+        row.culture = matched[row.culture]
+    content.bottles = {own: content.bottles[name] for name, own in matched.items()}
+
+
+def _runs_engine(design: Experiment, content: Reading, counts: str | None) -> bool:
+    if not design.protocol.has_rules:
+        return False
+    if counts is None and is_implied(design) and any(rate in content.columns.extra for rate in names.RATES):
+        content.table.remarks.append(
+            "The counts are taken as already manipulated to the file's rates; if not, give --counts counted."
+        )
+    elif counts is None and not all(row.exact for row in content.rows):
+        raise LabError(
+            f"{design.name} has rules, so say what the numbers are: --counts counted if they are as found on "
+            "the tray, or --counts returned if they are already manipulated, as published series are."
+        )
+    return counts == "counted"
+
+
+def _summary(merge: Merge, sha256: str, *, created: bool, dry_run: bool) -> ImportSummary:
+    content, design = merge.reading, merge.experiment
+    table, rows = content.table, content.rows
+    stages = [*content.stages, *([DEAD] if DEAD in content.columns.stages else [])]
+    values = {stage: [row.counts.get(stage) for row in rows] for stage in stages}
+    return ImportSummary(
+        experiment=design.name,
+        simulated=design.simulated,
+        file=table.file,
+        sha256=sha256,
+        sheet=table.sheet.name,
+        header_row=table.header_line,
+        layout=content.columns.layout,
+        columns=[(table.name(i), role) for i, role in sorted(content.columns.roles.items())],
+        cultures=list(content.bottles),
+        treatments=list(dict.fromkeys(design.cultures[name].treatment for name in content.bottles)),
+        censuses=len(rows),
+        first_day=min(row.day for row in rows),
+        last_day=max(row.day for row in rows),
+        interval_days=design.protocol.interval_days,
+        totals={stage: sum(filter(None, counts)) for stage, counts in values.items()},
+        missing={stage: counts.count(None) for stage, counts in values.items()},
+        remarks=table.remarks,
+        created=created,
+        added=len(merge.revisions) - merge.corrected,
+        corrected=merge.corrected,
+        unchanged=merge.unchanged,
+        dry_run=dry_run,
+    )
+
+
+def _redesigned(book: Book, design: Experiment) -> Book:
+    for version in design.versions[len(book.experiment.versions) :]:
+        book = experiments.add_version(book, version)
+    new = [each for each in design.cultures.values() if each.id not in book.culture_ids]
+    return experiments.add_cultures(book, new) if new else book
+
+
+def _store(book: Book, merge: Merge, summary: ImportSummary, report: Callable[[int], None]) -> None:
+    def revisions() -> Iterator[Census]:
+        for start in range(0, len(merge.revisions), 5_000):
+            report(summary.censuses + start)
+            yield from merge.revisions[start : start + 5_000]
+
+    corrected = f" and {summary.corrected} corrected" if summary.corrected else ""
+    detail = (
+        f"{amount(summary.added, 'censuses')} added{corrected} from {summary.file} (SHA-256 {summary.sha256})"
+    )
+    trail.note(book, "imported", detail, merge.reason)
+    imports.add_import(book, summary.file, summary.sha256, summary.to_json())
+    censuses.append_many(book, revisions())
+    if not summary.created:
+        issue_waiting(book, censuses.unconfirmed(book))
+    report(2 * summary.censuses)
