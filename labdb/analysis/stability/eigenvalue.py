@@ -79,10 +79,11 @@ def leading_roots(slopes: Array) -> NDArray[np.complex128]:
     if lags == 1:
         return slopes[:, 0].astype(complex)
     companion = np.tile(np.eye(lags, k=-1), (count, 1, 1))
-    companion[:, 0] = slopes
+    known = np.isfinite(slopes).all(axis=1)
+    companion[known, 0] = slopes[known]
     roots = np.linalg.eigvals(companion)
     largest = roots[np.arange(count), np.abs(roots).argmax(axis=1)]
-    return np.asarray(largest.real + 1j * np.abs(largest.imag))
+    return np.where(known, largest.real + 1j * np.abs(largest.imag), np.nan)
 
 
 def refitted(design: Array, outcomes: Array, draws: int, rng: np.random.Generator) -> Array:
@@ -104,14 +105,14 @@ def refitted(design: Array, outcomes: Array, draws: int, rng: np.random.Generato
     return np.asarray(estimate - np.concatenate([np.zeros((1, terms, outcomes.shape[1])), errors]))
 
 
-def local_stability(equilibria: Array, slopes: Array) -> LocalStability:
+def local_stability(equilibria: Array, roots: NDArray[np.complex128]) -> LocalStability:
     """The first row is the estimate and the rest its bootstrap. NaN marks a refit with no equilibrium."""
-    exists = np.isfinite(equilibria) & np.isfinite(slopes).all(axis=1)
+    exists = np.isfinite(equilibria) & np.isfinite(roots)
     if not exists[0]:
         raise LabError(
             "the fit has no equilibrium near the counts seen: numbers may still be rising or falling"
         )
-    roots = leading_roots(slopes[exists])
+    roots = roots[exists]
     found = float(exists[1:].mean())
     return LocalStability(_spread(equilibria[exists]), complex(roots[0]), _spread(np.abs(roots)), found)
 

@@ -15,6 +15,7 @@ from labdb.analysis.stability.series import Series
 from labdb.analysis.stability.surface import CRITERIA, LAGS, THETAS, Surface, response_surface
 from labdb.analysis.stability.transfer import (
     BOTTLES,
+    MOST_BOTTLES,
     Transfer,
     Yields,
     transfer_from_series,
@@ -54,18 +55,18 @@ class Options:
     bottles: int = BOTTLES
     yields: Mapping[str, Yields] = field(default_factory=dict)
     block: str | None = None
-    draws: int = 1000
+    refits: int = 1000
     seed: int = 0
 
     def __post_init__(self) -> None:
         if self.criterion not in CRITERIA:
             raise unknown("criterion", self.criterion, CRITERIA)
-        if not all(1 <= count <= 12 for count in (*self.lags, self.bottles)):
-            raise LabError("The lags, and the bottles of a serial transfer, go from 1 to 12.")
+        if not all(1 <= count <= MOST_BOTTLES for count in (*self.lags, self.bottles)):
+            raise LabError(f"The lags, and the bottles of a serial transfer, go from 1 to {MOST_BOTTLES}.")
         if not all(-5 <= theta <= 5 for theta in self.thetas):
             raise LabError("theta goes from -5 to 5.")
-        if not 100 <= self.draws <= 20_000:
-            raise LabError("The bootstrap takes from 100 to 20000 draws.")
+        if not 100 <= self.refits <= 20_000:
+            raise LabError("The bootstrap takes from 100 to 20000 refits.")
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ class Stability:
             "experiment": self.experiment.name,
             "simulated": self.experiment.simulated,
             "stage": self.stage,
-            **{key: getattr(self.options, key) for key in ("from_day", "criterion", "draws", "seed")},
+            **{key: getattr(self.options, key) for key in ("from_day", "criterion", "refits", "seed")},
             "cultures": [each.to_json() for each in self.cultures],
             "rings": [asdict(each) for each in self.rings],
             "unit": self.layout.unit,
@@ -165,13 +166,13 @@ def _culture(name: str, treatment: str, series: Series, options: Options) -> Cul
             criterion=options.criterion,
             lags=options.lags,
             thetas=options.thetas,
-            draws=options.draws,
+            draws=options.refits,
         )
 
     def transfer(rng: np.random.Generator) -> Transfer:
         if name in options.yields:
-            return transfer_from_yields(options.yields[name], rng, draws=options.draws)
-        return transfer_from_series(series, rng, bottles=options.bottles, draws=options.draws)
+            return transfer_from_yields(options.yields[name], rng, draws=options.refits)
+        return transfer_from_series(series, rng, bottles=options.bottles, draws=options.refits)
 
     return CultureStability(
         name,

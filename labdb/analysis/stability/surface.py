@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from labdb.analysis.stability.eigenvalue import LocalStability, local_stability, refitted
+from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
 from labdb.analysis.stability.series import Series, too_short
 from labdb.errors import LabError
 from labdb.models.base import Array
@@ -75,7 +75,11 @@ def response_surface(
     thetas: Sequence[float] = THETAS,
     draws: int = 1000,
 ) -> Surface:
-    """Score every surface that the series can bear, and linearise the best at its equilibrium."""
+    """Score every surface that the series can bear, and linearise the best at its equilibrium.
+
+    The surfaces share the bootstrap's draws by their support: intervals from the best alone would
+    take no account of its having been chosen, and are too narrow.
+    """
     fewest = min(lags)
     series.require(fewest + _least_rows(fewest))
     rows = {count: _Rows.of(series, count) for count in lags}
@@ -91,13 +95,30 @@ def response_surface(
     if not scored:
         raise LabError("the series is nearly constant: it takes too few different values to fit a curve")
     best = min(scored, key=lambda each: getattr(each, criterion))
-    table = rows[best.lags]
-    fits = refitted(_design(table.past, best.theta), table.growth[:, None], draws, rng)[..., 0]
-    ratios, slopes = _linearised(fits, best.theta)
-    near = (ratios >= table.past.min() / _REACH) & (ratios <= table.past.max() * _REACH)
-    stability = local_stability(np.where(near, ratios * table.centre, np.nan), slopes)
-    left_out = series.days.size - best.lags - best.transitions
-    return Surface(best, candidates, stability, table.zeros, left_out, table.centre, fits[0])
+    shares = rng.multinomial(draws, _support(scored, criterion))
+    drawn = [(best, 0), *((each, share) for each, share in zip(scored, shares, strict=True) if share)]
+    fits, equilibria, slopes = [], [], []
+    for candidate, share in drawn:
+        table = rows[candidate.lags]
+        design = _design(table.past, candidate.theta)
+        fits.append(refitted(design, table.growth[:, None], share, rng)[bool(share) :, :, 0])
+        ratios, own = _linearised(fits[-1], candidate.theta)
+        near = (ratios >= table.past.min() / _REACH) & (ratios <= table.past.max() * _REACH)
+        equilibria.append(np.where(near, ratios * table.centre, np.nan))
+        slopes.append(own)
+    stability = local_stability(np.concatenate(equilibria), np.concatenate([*map(leading_roots, slopes)]))
+    table, left_out = rows[best.lags], series.days.size - best.lags - best.transitions
+    return Surface(best, candidates, stability, table.zeros, left_out, table.centre, fits[0][0])
+
+
+def _support(candidates: Sequence[Candidate], criterion: str) -> Array:
+    """Akaike weights, with each score put on the scale of AIC."""
+    scores = np.array([getattr(each, criterion) for each in candidates])
+    if criterion != "cp":
+        count = min(each.transitions for each in candidates)
+        scores = np.log(np.maximum(scores, 1e-300)) * count / (2 if criterion == "v2" else 1)
+    weights = np.exp((scores.min() - scores) / 2)
+    return np.asarray(weights / weights.sum())
 
 
 def _least_rows(lags: int) -> int:

@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from labdb.analysis.stability.eigenvalue import LocalStability, local_stability, refitted
+from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
 from labdb.analysis.stability.series import Series, too_short
 from labdb.errors import LabError
 from labdb.models.base import Array
 
-BOTTLES = 4
+BOTTLES, MOST_BOTTLES = 4, 12
 
 
 @dataclass(frozen=True)
@@ -75,5 +75,5 @@ def _transfer(
 ) -> Transfer:
     with np.errstate(all="ignore"):
         equilibria = constants / (1 - slopes.sum(axis=1))
-    stability = local_stability(np.where(equilibria > 0, equilibria, np.nan), slopes)
+    stability = local_stability(np.where(equilibria > 0, equilibria, np.nan), leading_roots(slopes))
     return Transfer(source, observations, float(constants[0]), slopes[0].tolist(), stability)
