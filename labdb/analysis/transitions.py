@@ -1,4 +1,4 @@
-"""The steps that a model is asked to predict: from one census's returned state to the next's imposed state."""
+"""The steps that a model predicts: from one census's returned state to the next's imposed state."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -24,6 +24,8 @@ REASONS = {
     "delay": "without the earlier censuses that the delay needs",
     "missing": "with a missing count",
     "zero": "with a zero that has no logarithm",
+    "root": "with a zero whose square root has no density",
+    "unshared": "that another candidate cannot take",
     "impossible": "with more or fewer animals than the Poisson-binomial model allows",
     "excluded": "excluded on request",
     "stopped": "after the culture was stopped",
@@ -68,21 +70,18 @@ class Transitions:
 
     @cached_property
     def manipulated(self) -> Mask:
-        imposed: Mask = np.any([np.zeros(len(self)), *map(self.imposed, self.rates)], axis=0)
-        return imposed
+        return in_any_stage(np.array([np.zeros(len(self), bool), *map(self.imposed, self.rates)]))
 
     @property
     def partial(self) -> Mask:
         """Transitions that lack a count for one of the equations that others have."""
-        lacking: Mask = (self.noisy & ~self.known)[self.used.any(axis=1)].any(axis=0)
-        return lacking
+        return in_any_stage((self.noisy & ~self.known)[self.used.any(axis=1)])
 
     def imposed(self, name: str) -> Mask:
         return ~np.isnan(self.rates[name]) if name in self.rates else np.zeros(len(self), bool)
 
     def all_imposed(self, names: Collection[str]) -> Mask:
-        every: Mask = np.all([np.full(len(self), bool(names)), *map(self.imposed, names)], axis=0)
-        return every
+        return np.asarray(np.all([np.full(len(self), bool(names)), *map(self.imposed, names)], axis=0))
 
     def before(self, interval: float) -> Index:
         """The place of the transition that ends where each begins, or -1."""
@@ -113,6 +112,10 @@ class Transitions:
 
 
 _ARRAYS = tuple(each.name for each in fields(Transitions) if each.name != "rates")
+
+
+def in_any_stage(cells: Mask) -> Mask:
+    return np.asarray(cells.any(axis=0))
 
 
 def listed(array: NDArray[Any]) -> Any:
@@ -167,7 +170,7 @@ def collect(
             elif name not in withheld:
                 left_out[reason] += 1
     data = _arrays(record, model, steps, withheld)
-    lacking = (data.noisy & ~data.known).any(axis=0) & ~data.used.any(axis=0)
+    lacking = in_any_stage(data.noisy & ~data.known) & ~in_any_stage(data.used)
     return leave_out(data, lacking, "missing", left_out), left_out
 
 
@@ -198,7 +201,9 @@ def _arrays(
             foreign = model_rates(model, experiment.treatment(later.culture, later.day), later.number)
         ends.append([(later.counted if s in foreign[1] else later.imposed).get(s) for s in model.stages])
         rates.append({name: rate for name, rate in later.rates.items() if name in own - foreign[0]})
-    starts = [[each.returned.get(stage) for each in earlier for stage in model.stages] for _, earlier in steps]
+    starts = [
+        [each.returned.get(stage) for each in earlier for stage in model.stages] for _, earlier in steps
+    ]
     y = np.array(ends, dtype=float).reshape(-1, len(model.stages)).T.copy()
     counted = ~np.isnan(y)
     data = Transitions(

@@ -24,12 +24,12 @@ Exclude = Annotated[
 ]
 
 
-
-
 @app.command()
 def fit(
     experiment: Experiment,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Else the protocol's model, or lpa.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Else the protocol's model, or lpa.")
+    ] = None,
     noise: Annotated[
         str, typer.Option(metavar="log|sqrt|raw|poisson-binomial", help="How counts scatter round the model.")
     ] = "sqrt",
@@ -46,11 +46,13 @@ def fit(
         str | None, typer.Option(metavar="FACTOR", help="Separate values by treatment, culture or a factor.")
     ] = None,
     separate: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="With --by, only this parameter; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --by, only this parameter; may be repeated."),
     ] = None,
     exclude: Exclude = None,
     withhold: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Keep a culture to validate the fit; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="ID", help="Keep a culture to validate the fit; may be repeated."),
     ] = None,
     use_withheld: Annotated[
         bool, typer.Option("--use-withheld", help="Fit the cultures that the design withholds too.")
@@ -96,7 +98,9 @@ def fit(
         return
     show_fit(result)
     if result.number:
-        show.aside(f"\nForecasts and flags now go by this fit. For more: labdb fits EXP {result.number} --checks")
+        show.aside(
+            f"\nForecasts and flags now go by this fit. For more: labdb fits EXP {result.number} --checks"
+        )
 
 
 @app.command()
@@ -142,7 +146,11 @@ def _list(experiment: str, found: list["Fit"], json: bool) -> None:
             ["fit", "made", "by", "model", "noise", "method", "intervals", "transitions", "warnings", "data"],
             (
                 [
-                    *(each.number, each.made_at and f"{each.made_at.astimezone():%Y-%m-%d %H:%M}", each.made_by),
+                    *(
+                        each.number,
+                        each.made_at and f"{each.made_at.astimezone():%Y-%m-%d %H:%M}",
+                        each.made_by,
+                    ),
                     *(each.model, each.options.noise, each.options.method, each.options.ci),
                     *(each.transitions, len(each.warnings), "outdated" if each.outdated else "current"),
                 ]
@@ -161,7 +169,9 @@ def _table(table: "Table | None", before: str = "") -> None:
 def show_fit(result: "Fit", *, in_full: bool = False) -> None:
     from labdb.report.sections import fit as parts
 
-    show.heading(f"{_title(result)}: {f'fit {result.number}' if result.number else 'a fit that is not stored'}")
+    show.heading(
+        f"{_title(result)}: {f'fit {result.number}' if result.number else 'a fit that is not stored'}"
+    )
     show.line(f"{result.description}.")
     _table(parts.estimates_table(result))
     show.line(f"\n{parts.likelihood_sentence(result)}\n{parts.intervals_sentence(result)}")

@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
+from labdb.analysis.fitting.compare import Comparison, compare_fits, compare_record
 from labdb.analysis.fitting.currency import changes_since, checksums, in_scope
 from labdb.analysis.fitting.options import FitOptions, Progress
 from labdb.analysis.fitting.result import Fit
@@ -17,7 +19,8 @@ from labdb.output import write_file
 from labdb.protocol.record import Record
 from labdb.protocol.schedule import When, day_of
 from labdb.report.document import Section
-from labdb.store import censuses, fits
+from labdb.store import censuses
+from labdb.store.fits import add_fit, fit_ids, read_fit, signature_of
 from labdb.words import some_of
 
 _CENSUS = re.compile(r"(.+):\s*(week|day|census)?[\s=]*([0-9]{1,9}(?:\.[0-9]{1,9})?)\s*")
@@ -78,9 +81,33 @@ def fit(
         return result
     parts = result.stored()
     with writing(lab, experiment, even_if_closed=True) as book:
-        number = fits.add_fit(book, result.model, stage, result.sets, *parts, result.sigma_transitions)
-        made_by, made_at = fits.signature_of(book, number)
+        number = add_fit(book, result.model, stage, result.sets, *parts, result.sigma_transitions)
+        made_by, made_at = signature_of(book, number)
     return replace(result, number=number, made_by=made_by, made_at=made_at)
+
+
+def compare(
+    lab: Lab,
+    experiment: str,
+    *,
+    models: Sequence[str] | None = None,
+    noises: Sequence[str] | None = None,
+    cultures: Sequence[str] | None = None,
+    stage: str | None = None,
+    fix: Mapping[str, float] | None = None,
+    exclude: Sequence[str] | None = None,
+    fits: Sequence[int] | None = None,
+) -> Comparison:
+    """Rank each model with each noise by AIC on the same transitions; or else rank the stored `fits`."""
+    if fits:
+        if any((models, noises, cultures, stage, fix, exclude)):
+            raise LabError("Stored fits are compared as they are. Give --fit by itself, or leave it out.")
+        return compare_fits([get_fit(lab, experiment, number) for number in dict.fromkeys(fits)])
+    record = load_record(lab, experiment)
+    options = FitOptions(
+        cultures=as_names(cultures), stage=stage, fix=dict(fix or {}), exclude=excluded(record, exclude)
+    )
+    return compare_record(record, as_names(models), as_names(noises), options)
 
 
 def as_names(names: Sequence[str] | None) -> tuple[str, ...]:
@@ -94,7 +121,7 @@ def excluded(record: Record, given: Sequence[str] | None) -> tuple[tuple[str, in
     for text in as_names(given):
         if not (match := _CENSUS.fullmatch(text)):
             raise LabError(f"'{text}' does not name a census. Write CULTURE:WEEK, as in C:6, or C:day4.")
-        moment: When = {match[2] or "week": float(match[3])}  # type: ignore[assignment]
+        moment = cast(When, {match[2] or "week": float(match[3])})
         places.append((match[1].strip(), day_of(record.experiment.protocol, moment, past_the_end=True)))
     return tuple(dict.fromkeys(places))
 
@@ -137,16 +164,18 @@ def save_figures(result: Fit, folder: str | Path, form: str = "png") -> list[Pat
 
 def _stored(lab: Lab, experiment: str, which: slice | int) -> list[Fit]:
     with reading(lab, experiment) as book:
-        numbers = fits.fit_ids(book)
+        numbers = fit_ids(book)
         if not numbers:
             return []
         if isinstance(which, int) and which not in numbers:
             raise NotFound(f"{experiment} has no fit {which}. Its fits are {some_of(map(str, numbers))}.")
-        rows = [fits.read_fit(book, each) for each in (numbers[which] if isinstance(which, slice) else [which])]
+        rows = [read_fit(book, each) for each in (numbers[which] if isinstance(which, slice) else [which])]
         record = censuses.record(book)
     now, found = checksums(record), []
     for row in rows:
         each = Fit.restored(row.options, row.result, row.data)
         outdated = changes_since(each.seen, in_scope(now, each.options))
-        found.append(replace(each, number=row.id, made_by=row.made_by, made_at=row.made_at, outdated=outdated))
+        found.append(
+            replace(each, number=row.id, made_by=row.made_by, made_at=row.made_at, outdated=outdated)
+        )
     return found

@@ -87,7 +87,9 @@ def fit_ids(book: Book) -> list[int]:
 
 
 def read_fit(book: Book, number: int) -> StoredFit:
-    row = book.connection.execute(select(fits).where(fits.c.experiment_id == book.id, fits.c.id == number)).one()
+    row = book.connection.execute(
+        select(fits).where(fits.c.experiment_id == book.id, fits.c.id == number)
+    ).one()
     texts = map(json.loads, (row.options, row.result, row.data))
     return StoredFit(row.id, row.made_by, dt.datetime.fromisoformat(row.made_at), *texts)
 

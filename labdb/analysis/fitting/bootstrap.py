@@ -10,7 +10,7 @@ from labdb.analysis.fitting.objectives import residuals
 from labdb.analysis.fitting.options import Progress
 from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.fitting.solver import minimise
-from labdb.analysis.transitions import Index, Mask, is_fed, typical_values
+from labdb.analysis.transitions import Index, Mask, in_any_stage, is_fed, typical_values
 from labdb.models.base import Array, whole
 from labdb.models.noise import POISSON_BINOMIAL
 
@@ -83,7 +83,9 @@ def rebuilt(solution: Solution, refits: int, seed: int) -> Iterator[Sample]:
                     continue
                 terms = model.terms(x[..., places], there)
                 mean = np.maximum(model.gather(terms), 0)
-                drawn = np.where(mean > 0, problem.scale.back(problem.scale.forward(mean) + errors[..., places]), 0)
+                drawn = np.where(
+                    mean > 0, problem.scale.back(problem.scale.forward(mean) + errors[..., places]), 0
+                )
                 # Rounding would make zeros, which the log scale cannot take.
                 drawn = drawn if problem.noise == "log" else whole(drawn)
                 y[..., places] = np.where(data.noisy[:, None, places], drawn, model.gather(whole(terms)))
@@ -96,7 +98,7 @@ def _carried_from(problem: Problem) -> Index:
     """The transition whose end each starts from, or -1 after a gap, a missing count or a perturbation."""
     data = problem.data
     before = data.before(problem.model.interval_days)
-    whole_step = (data.known | ~data.noisy).all(axis=0) & ~np.isnan(data.x).any(axis=0)
+    whole_step = ~in_any_stage(np.concatenate([data.noisy & ~data.known, np.isnan(data.x)]))
     untouched = (data.x[: len(data.y)] == data.y[:, before]).all(axis=0)
     return np.where((before >= 0) & whole_step[before] & untouched, before, -1)
 

@@ -7,7 +7,7 @@ import numpy as np
 from labdb.analysis.fitting.estimation import Solution, in_words
 from labdb.analysis.fitting.result import Fit
 from labdb.analysis.fitting.sigma import LEAST_VARIANCE
-from labdb.analysis.transitions import Mask
+from labdb.analysis.transitions import Mask, in_any_stage
 from labdb.models.base import Array
 from labdb.models.noise import POISSON_BINOMIAL
 from labdb.protocol.record import Record
@@ -25,7 +25,9 @@ def _are(names: list[str]) -> str:
 
 
 def _censuses(fit: Fit, places: Mask) -> str:
-    pairs = zip(fit.data.culture[~fit.data.withheld][places], fit.data.day[~fit.data.withheld][places], strict=True)
+    pairs = zip(
+        fit.data.culture[~fit.data.withheld][places], fit.data.day[~fit.data.withheld][places], strict=True
+    )
     return some_of((f"culture {name} at {when(int(day))}" for name, day in pairs), 5)
 
 
@@ -44,15 +46,18 @@ def about_estimates(fit: Fit, solution: Solution) -> Iterator[str]:
                 "The usual errors and tests do not hold there."
             )
     if imposed := [label for label, each in estimates.items() if each.status == "always imposed"]:
-        yield f"{_are(imposed)} not identifiable: a rate that was always imposed shows nothing of the natural one."
+        yield f"{_are(imposed)} not identifiable: an imposed rate hides the natural one."
     if tangled := [label for label, each in estimates.items() if each.status == "not identifiable"]:
         yield (
-            f"{_are(tangled)} not identifiable: other values predict these counts just as well, as when a series "
-            "is flat or a stage is absent. Add cultures that vary more, or give a value with --fix."
+            f"{_are(tangled)} not identifiable: other values predict these counts just as well, "
+            "as when a series is flat or a stage is absent. Add cultures that vary more, or use --fix."
         )
 
     free = [place for place, label in enumerate(fit.unknowns) if estimates[label].status == "estimated"]
-    labels, covariance = [fit.unknowns[place] for place in free], np.array(fit.theta_covariance)[np.ix_(free, free)]
+    labels, covariance = (
+        [fit.unknowns[place] for place in free],
+        np.array(fit.theta_covariance)[np.ix_(free, free)],
+    )
     se = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
     rows, columns = np.nonzero(np.triu(np.abs(covariance / np.outer(se, se)) > _ENTWINED, 1))
     if pairs := [f"{labels[i]} against {labels[j]}" for i, j in zip(rows, columns, strict=True)]:
@@ -60,7 +65,9 @@ def about_estimates(fit: Fit, solution: Solution) -> Iterator[str]:
             f"These can hardly be identified apart, for their estimates are correlated beyond {_ENTWINED}: "
             f"{some_of(pairs)}. The counts vary too little to separate them."
         )
-    if vague := [label for label, error, place in zip(labels, se, free, strict=True) if error > abs(fit.theta[place])]:
+    if vague := [
+        label for label, error, place in zip(labels, se, free, strict=True) if error > abs(fit.theta[place])
+    ]:
         yield f"{_are(vague)} poorly identified: the standard error is larger than the estimate."
 
 
@@ -78,13 +85,14 @@ def about_data(fit: Fit, solution: Solution, record: Record, asked_method: str) 
             "Only the equations that do not need it were used."
         )
     if options.exclude:
-        yield f"Excluded on request: {some_of(f'culture {name} at {when(day)}' for name, day in options.exclude)}."
+        places = (f"culture {name} at {when(day)}" for name, day in options.exclude)
+        yield f"Excluded on request: {listing(places)}."
     for stage, noisy, used in zip(model.stages, data.noisy, data.used, strict=True):
         if noisy.any() and not used.any():
             yield f"The equation for {stage} was not fitted: the counts that it needs are missing or zero."
-    if (unfed := (data.noisy & data.known & ~data.fed & (data.y > 0)).any(axis=0)).any():
+    if (unfed := in_any_stage(data.noisy & data.known & ~data.fed & (data.y > 0))).any():
         yield (
-            "Animals were counted where the model has none to give rise to them, so those counts were not used: "
+            "Not used, since the model has no animals that could have given rise to them: counts in "
             f"{_censuses(fit, unfed)}."
         )
     if solution.deaths.excess:
@@ -100,8 +108,9 @@ def about_data(fit: Fit, solution: Solution, record: Record, asked_method: str) 
     if sheltered := {each.culture for each in fitted if each.instruction and each.instruction.aside}:
         pooled = ", and are pooled with cultures that have none" if len(sheltered) < len(fit.cultures) else ""
         yield (
-            f"Cultures with refuges ({some_of(name for name in fit.cultures if name in sheltered)}) are fitted as "
-            f"if all their animals shared one bottle{pooled}. Use --by treatment or --culture to keep them apart."
+            f"Cultures with refuges ({some_of(name for name in fit.cultures if name in sheltered)}) "
+            f"are fitted as if all their animals shared one bottle{pooled}. "
+            "Use --by treatment or --culture to keep them apart."
         )
     yield from filter(None, [model.interval_warning(options.fix)])
     if options.noise == POISSON_BINOMIAL:
@@ -112,8 +121,8 @@ def about_data(fit: Fit, solution: Solution, record: Record, asked_method: str) 
     variances = np.array([np.diagonal(each) for each in (fit.sigma.control, fit.sigma.manipulated) if each])
     exact = ((variances > 0) & (variances < 100 * LEAST_VARIANCE)).any(axis=0)
     if exact.any():
-        stages = listing(stage for stage, flat in zip(model.stages, exact, strict=True) if flat)
-        yield f"The model matches every count of {stages} exactly, so the likelihood and intervals mean nothing."
+        stages = listing(stage for stage, flat in zip(model.stages, np.ravel(exact), strict=True) if flat)
+        yield f"The model matches every count of {stages}, so the likelihood and intervals mean nothing."
 
 
 def _about_whole_animals(solution: Solution, asked_method: str) -> Iterator[str]:
@@ -123,7 +132,7 @@ def _about_whole_animals(solution: Solution, asked_method: str) -> Iterator[str]
         yield "Poisson-binomial noise has no scale for least squares, so maximum likelihood was used."
     sources = [flow.source for flow in solution.problem.model.flows if flow.source]
     if len(set(sources)) < len(sources):
-        yield "Stages that draw on the same animals are taken as independent, so the likelihood is approximate."
+        yield "Stages fed by the same animals are taken as independent, so the likelihood is approximate."
     if (ratio := PoissonBinomial(solution.problem).dispersion(solution.theta)) > 1.5:
         yield (
             f"The counts vary {ratio:.1f} times as much as Poisson-binomial noise allows, "
@@ -132,7 +141,7 @@ def _about_whole_animals(solution: Solution, asked_method: str) -> Iterator[str]
 
 
 def about_wild_counts(fit: Fit, distances: Array) -> Iterator[str]:
-    if (wild := (np.abs(distances) > _WILD).any(axis=0)).any():
+    if (wild := in_any_stage(np.abs(distances) > _WILD)).any():
         yield (
             f"Far from the model, but kept in the fit: {_censuses(fit, wild)}. "
             "Correct a count that is a slip, or leave it out with --exclude CULTURE:WEEK."
@@ -148,7 +157,7 @@ def about_intervals(fit: Fit, solution: Solution) -> Iterator[str]:
             elif end == bound != fit.parameters[label].estimate:
                 yield f"The interval for {label} is open-ended: it runs to the {side} bound of {bound:g}."
     if unsure := [label for label, profile in fit.profiles.items() if not profile.sure]:
-        yield f"The profile of {some_of(unsure)} is irregular or did not converge: check it with --ci bootstrap."
+        yield f"The profile of {some_of(unsure)} is irregular or did not converge: try --ci bootstrap."
     if (refits := fit.bootstrap) and refits.failed:
         outcome = (
             "That is too many to give intervals."

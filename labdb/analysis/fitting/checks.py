@@ -64,7 +64,9 @@ def lin_mudholkar(errors: Array) -> float:
     others = np.cbrt(np.maximum(centred @ centred - centred**2 * n / (n - 1), 0) / n)
     if np.ptp(others) <= 1e-12 * others.max():
         return 0.0
-    return float(np.sqrt(n / 3) * np.arctanh(np.clip(np.corrcoef(centred, others)[0, 1], -1 + 1e-12, 1 - 1e-12)))
+    return float(
+        np.sqrt(n / 3) * np.arctanh(np.clip(np.corrcoef(centred, others)[0, 1], -1 + 1e-12, 1 - 1e-12))
+    )
 
 
 def run_checks(
@@ -106,7 +108,11 @@ def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index
 
     n = len(errors)
     t = errors.mean() / errors.std(ddof=1) * np.sqrt(n)
-    thinned = errors if n <= _MOST_FOR_SHAPIRO else np.random.default_rng(0).choice(errors, _MOST_FOR_SHAPIRO, False)
+    thinned = (
+        errors
+        if n <= _MOST_FOR_SHAPIRO
+        else np.random.default_rng(0).choice(errors, _MOST_FOR_SHAPIRO, False)
+    )
     method = "exact" if n * len(others) <= 10_000 else "asymp"
     return replace(
         check,
@@ -143,12 +149,12 @@ def _failures(check: Check) -> Iterator[str]:
         yield f"{subject}: successive errors are not independent (Durbin-Watson {check.durbin_watson:.2f})."
     if check.lin_mudholkar is not None and abs(check.lin_mudholkar) > 1.96:
         tail = "low" if check.lin_mudholkar > 0 else "high"
-        yield f"{subject}: the errors have a long tail of {tail} counts (Lin-Mudholkar Z {check.lin_mudholkar:.2f})."
+        yield f"{subject}: the errors have a long {tail} tail (Lin-Mudholkar Z {check.lin_mudholkar:.2f})."
     if check.shapiro_p is not None and check.shapiro_p < LEVEL:
-        yield f"{subject}: the errors are not normal on this scale (Shapiro-Wilk, {p_value(check.shapiro_p)})."
+        yield f"{subject}: the errors are not normal (Shapiro-Wilk, {p_value(check.shapiro_p)})."
     if check.ks_p is not None and check.ks_p < LEVEL:
         yield (
-            f"{subject}: the errors differ from those of the {'' if check.withheld else 'other '}fitted cultures "
+            f"{subject}: the errors differ from the {'' if check.withheld else 'other '}fitted cultures' "
             f"(Kolmogorov-Smirnov, {p_value(check.ks_p)})."
         )
     if check.r2 is not None and check.r2 < 0 and check.n >= FEWEST:

@@ -44,4 +44,6 @@ def changes_since(seen: Seen, now: Seen) -> str | None:
         for what, count in counts.items()
         if count
     ]
-    return f"This fit is outdated: since it was made, {listing(parts)}. Run labdb fit again." if parts else None
+    return (
+        f"This fit is outdated: since it was made, {listing(parts)}. Run labdb fit again." if parts else None
+    )

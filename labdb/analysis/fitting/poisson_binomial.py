@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from labdb.analysis.fitting.objectives import Local, Objective
 from labdb.analysis.fitting.problem import Sample
-from labdb.analysis.transitions import Mask, Transitions, typical_values
+from labdb.analysis.transitions import Mask, Transitions, in_any_stage, typical_values
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, whole
 
@@ -44,8 +44,7 @@ def impossible(model: Model, data: Transitions, fixed: Mapping[str, float]) -> M
     with np.errstate(all="ignore"):
         terms = model.terms(data.state, data.values(model, {**typical_values(model), **fixed}))
     caps, given = _split(model, data.state, terms, _sure(model, data))
-    flawed: Mask = (data.used & ((data.y < given) | (data.y > given + model.gather(caps)))).any(axis=0)
-    return flawed
+    return in_any_stage(data.used & ((data.y < given) | (data.y > given + model.gather(caps))))
 
 
 def draw_stages(

@@ -104,7 +104,9 @@ class Problem:
     @cached_property
     def reach(self) -> Mask:
         """Whether each name stands free in each equation of each transition: (names, stages, transitions)."""
-        holds = [[name in self.model.equation_parameters(s) for s in self.model.stages] for name in self.names]
+        holds = [
+            [name in self.model.equation_parameters(s) for s in self.model.stages] for name in self.names
+        ]
         free = np.array([~self.data.imposed(name) for name in self.names])
         reach: Mask = np.array(holds)[:, :, None] & free[:, None, :]
         return reach

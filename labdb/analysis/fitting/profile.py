@@ -7,7 +7,7 @@ import numpy as np
 from labdb.analysis.fitting.estimation import Solution
 from labdb.analysis.fitting.precision import Precision
 from labdb.analysis.fitting.solver import minimise
-from labdb.analysis.transitions import Index
+from labdb.analysis.transitions import Index, Mask
 from labdb.models.base import Array
 
 # The 95% point of χ² with one degree of freedom.
@@ -50,10 +50,15 @@ def profiles(solution: Solution, precise: Precision) -> dict[int, Profile]:
     beyond, rows, goal = np.zeros(len(slots), bool), np.arange(len(slots)), np.sqrt(CUTOFF)
     for turn in range(_MOST_ROUNDS):
         at = distance[rows]
-        lost, theta, sure[rows] = _deviance(solution, precise, slots[rows], centre[rows] + signs[rows] * at, starts[rows])
+        lost, theta, sure[rows] = _deviance(
+            solution, precise, slots[rows], centre[rows] + signs[rows] * at, starts[rows]
+        )
         root = np.sqrt(np.clip(lost, 0, 1e6))
         inside = root < goal
-        inner[:, rows[inside]], outer[:, rows[~inside]] = (at[inside], root[inside]), (at[~inside], root[~inside])
+        inner[:, rows[inside]], outer[:, rows[~inside]] = (
+            (at[inside], root[inside]),
+            (at[~inside], root[~inside]),
+        )
         starts[rows[inside]] = theta[inside]
         beyond[rows] = inside & (at >= reach[rows])
         found = (np.abs(root - goal) < 1e-5) | (outer[0, rows] - inner[0, rows] < 1e-7 * at)
@@ -69,7 +74,9 @@ def profiles(solution: Solution, precise: Precision) -> dict[int, Profile]:
     shares = np.linspace(0, 1, _POINTS // 2 + 1)[1:]
     grid = np.clip(centre[:, None] + (signs * shown)[:, None] * shares, low[:, None], high[:, None])
     between = solution.theta + (starts - solution.theta)[:, None] * (shares * ~is_open[:, None])[..., None]
-    lost = _deviance(solution, precise, np.repeat(slots, len(shares)), grid.ravel(), between.reshape(grid.size, -1))[0]
+    lost = _deviance(
+        solution, precise, np.repeat(slots, len(shares)), grid.ravel(), between.reshape(grid.size, -1)
+    )[0]
     curves = np.minimum(lost, 1e6).reshape(grid.shape)
     sure &= curves.min(axis=1) > -0.01
     limits = [None if gone else float(end) for end, gone in zip(ends, is_open, strict=True)]
@@ -90,12 +97,13 @@ def _next(inner: Array, outer: Array, goal: float, turn: int) -> Array:
     with np.errstate(all="ignore"):
         further = inner[0] * np.clip(1.02 * goal / inner[1], 1.02, 4)
         share = 0.5 if turn % 4 == 3 else (goal - inner[1]) / (outer[1] - inner[1])
-        return np.where(np.isinf(outer[0]), further, inner[0] + share * (outer[0] - inner[0]))
+        distance: Array = np.where(np.isinf(outer[0]), further, inner[0] + share * (outer[0] - inner[0]))
+    return distance
 
 
 def _deviance(
     solution: Solution, precise: Precision, slots: Index, values: Array, starts: Array
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Mask]:
     """Twice the log-likelihood lost by holding each slot at its value; the refit; whether it converged."""
     rows, deaths = np.arange(len(slots)), solution.deaths
     counted = deaths.counted[slots]
@@ -107,4 +115,4 @@ def _deviance(
     dead, alive = deaths.dead[slots], (deaths.at_risk - deaths.dead)[slots]
     rates = np.clip([deaths.rate[slots], values], 1e-300, 1 - 1e-16)
     best, there = dead * np.log(rates) + alive * np.log1p(-rates)
-    return np.where(counted, 2 * (best - there), lost), solved.theta, solved.converged | counted  # type: ignore[return-value]
+    return np.where(counted, 2 * (best - there), lost), solved.theta, solved.converged | counted

@@ -113,7 +113,11 @@ class Fit:
     @property
     def description(self) -> str:
         options = self.options
-        noise = "with Poisson-binomial noise" if options.noise == POISSON_BINOMIAL else f"on the {self.scale} scale"
+        noise = (
+            "with Poisson-binomial noise"
+            if options.noise == POISSON_BINOMIAL
+            else f"on the {self.scale} scale"
+        )
         return (
             f"The {self.model} model{f' for {options.stage}' if options.stage else ''}, "
             f"fitted by {METHODS[options.method]} {noise} to {amount(self.transitions, 'transitions')}"
@@ -150,8 +154,10 @@ class Fit:
         return dict(self.sets.get(treatment or "", self.sets[""]).values)
 
     def _places(self, treatment: str | None) -> dict[str, int]:
-        """The unknown behind each estimated value. Pooled values that stand in for separate ones have none."""
-        levels = {self.levels.get(name) for name in self.data.culture[self.data.treatment == treatment].tolist()}
+        """The unknown behind each estimated value. A pooled stand-in for separate ones has none."""
+        levels = {
+            self.levels.get(name) for name in self.data.culture[self.data.treatment == treatment].tolist()
+        }
         level = levels.pop() if len(levels) == 1 and treatment in self.sets else None
         estimates = (self.parameters[label] for label in self.unknowns)
         return {
@@ -224,7 +230,7 @@ class Fit:
 
 
 _APART = ("data", "predicted", "seen", "number", "made_by", "made_at", "outdated")
-_PLAIN = {each.name: each.type for each in fields(Fit) if each.name not in _APART}
+_PLAIN: dict[str, Any] = {each.name: each.type for each in fields(Fit) if each.name not in _APART}
 
 
 @cache

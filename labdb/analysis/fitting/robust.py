@@ -10,7 +10,7 @@ from labdb.analysis.fitting.objectives import LeastSquares, residuals
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.sigma import scatter
 from labdb.analysis.fitting.solver import minimise
-from labdb.analysis.transitions import Mask
+from labdb.analysis.transitions import Mask, in_any_stage
 from labdb.models.base import Array
 
 # Residuals beyond this many standard deviations are set aside.
@@ -47,7 +47,7 @@ def robust_sigma(solution: Solution) -> tuple[Array, Array]:
         # An error of one animal is never wild, however still the rest.
         one_animal = np.abs(problem.scale.slope(np.maximum(sample.y[:, 0], 1)))
         wild = np.abs(errors) > np.maximum(CUT * spread[:, group], one_animal)
-        now = data.used & ~wild & ~(wild.any(axis=0)[before] & (before >= 0))
+        now = data.used & ~wild & ~(in_any_stage(wild)[before] & (before >= 0))
         if not _enough(problem, now):
             now = data.used & ~wild
         if not np.array_equal(now, kept):

@@ -66,7 +66,9 @@ def fit_transitions(
     """The estimates and their likelihood alone."""
     experiment, fitted = record.experiment, data.take(~data.withheld)
     levels = options.levels(experiment)
-    problem = Problem(model, fitted, options.noise, options.fix, levels if len(fitted) else {}, options.separate)
+    problem = Problem(
+        model, fitted, options.noise, options.fix, levels if len(fitted) else {}, options.separate
+    )
     require_enough(problem, left_out)
     solution = solve(problem, options.method, options.use_dead)
     precise = precision(solution)
@@ -127,8 +129,10 @@ def _likelihood(solution: Solution) -> tuple[float, float, Noise]:
 def _noise(problem: Problem, sigma: Array) -> Noise:
     """Σ for the groups that there were. Where they were pooled, each has the one Σ."""
     groups = (problem.sigma_group[problem.data.manipulated == side] for side in (False, True))
-    own = (sigma[group[0]] if len(group) else np.zeros(0) for group in groups)
-    return Noise(problem.noise, *(tuple(map(tuple, each.tolist())) if each.any() else None for each in own))
+    own: list[Array] = [sigma[group[0]] if len(group) else np.zeros((0, 0)) for group in groups]
+    return Noise(
+        problem.noise, *(tuple(tuple(row) for row in each.tolist()) if each.any() else None for each in own)
+    )
 
 
 def _estimates(solution: Solution, precise: Precision) -> dict[str, Estimate]:
@@ -182,12 +186,17 @@ def _with_intervals(fit: Fit, solution: Solution, precise: Precision, progress: 
     ends: dict[str, tuple[float | None, float | None]] = {}
     if options.ci == "profile":
         curves = {fit.unknowns[place]: each for place, each in profiles(solution, precise).items()}
-        fit, ends = replace(fit, profiles=curves), {label: (each.low, each.high) for label, each in curves.items()}
+        fit, ends = (
+            replace(fit, profiles=curves),
+            {label: (each.low, each.high) for label, each in curves.items()},
+        )
     elif options.ci == "bootstrap":
         refits = bootstrap(solution, precise.tangled, options.refits, options.seed, progress)
         fit = replace(fit, bootstrap=refits)
         if (limits := percentiles(refits)) is not None:
-            ends = {label: (low, high) for label, (low, high) in zip(fit.unknowns, limits.T.tolist(), strict=True)}
+            ends = {
+                label: (low, high) for label, (low, high) in zip(fit.unknowns, limits.T.tolist(), strict=True)
+            }
     parameters = {
         label: replace(each, low=ends[label][0], high=ends[label][1])
         if label in ends and each.estimate is not None
@@ -204,7 +213,7 @@ def _with_checks(fit: Fit, solution: Solution) -> Fit:
     checks = run_checks(data, fit.stages, observed, fit.residuals(), fit.spread(), fit.interval_days)
     # A culture with values of its own cannot be forecast from the others.
     one_out, failed = ([], 0) if options.by == "culture" else leave_one_out(solution, options.use_dead)
-    lost = f"Leaving one culture out, {amount(failed, 'refits')} did not converge; those cultures are not scored."
+    lost = f"Leaving one culture out, {amount(failed, 'refits')} did not converge and are not scored."
     return replace(
         fit,
         checks=checks,

@@ -7,7 +7,7 @@ import numpy as np
 from labdb.analysis.fitting.objectives import LeastSquares, residuals
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.solver import minimise
-from labdb.analysis.transitions import Mask, typical_values
+from labdb.analysis.transitions import Mask, in_any_stage, typical_values
 from labdb.models.base import Array
 
 _SCATTERED, _KEPT, _MOST_TRANSITIONS, _STEPS = 300, 8, 300, 60
@@ -41,7 +41,7 @@ def search(problem: Problem, known: Array, held: Mask) -> Array:
 
 def _guess(problem: Problem) -> list[Array]:
     model, data = problem.model, problem.data
-    data = data.take(~np.isnan(data.x).any(axis=0) & ~np.isnan(data.y).any(axis=0))
+    data = data.take(~in_any_stage(np.isnan(np.concatenate([data.x, data.y]))))
     if model.guess is None or not len(data):
         return []
     typical = typical_values(model)

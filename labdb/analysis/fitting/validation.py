@@ -48,8 +48,8 @@ class SharingTest:
         verdict = "differ" if self.p < LEVEL else "show no sign of differing"
         doubt = "" if self.converged else " A fit behind this test did not converge, so it is approximate."
         return (
-            f"The values of {listing(self.parameters)} {verdict} by {self.by} "
-            f"(likelihood ratio {self.statistic:.1f} on {self.df} degrees of freedom, {p_value(self.p)}).{doubt}"
+            f"The values of {listing(self.parameters)} {verdict} by {self.by} (likelihood ratio "
+            f"{self.statistic:.1f} on {self.df} degrees of freedom, {p_value(self.p)}).{doubt}"
         )
 
 
@@ -102,7 +102,9 @@ def leave_one_out(solution: Solution, use_dead: bool) -> tuple[list[Score], int]
     deaths = [count_deaths(problem, use_dead, among) for among in others]
     starts = np.array([np.where(each.counted, each.rate, solution.theta) for each in deaths])
     held = np.array([each.counted for each in deaths]) | ~problem.informed
-    solved = minimise(solution.objective, starts, held, replace(problem.sample, used=data.used[:, None] & others))
+    solved = minimise(
+        solution.objective, starts, held, replace(problem.sample, used=data.used[:, None] & others)
+    )
     predicted = np.full_like(data.y, np.nan)
     for row in np.flatnonzero(solved.converged):
         own = ~others[row]

@@ -16,7 +16,11 @@ _SCALES = {"log": "logarithms of the counts", "sqrt": "square roots of the count
 def sections(fit: Fit | None) -> list[Section]:
     if fit is None:
         return [Section("Model fit", ["No model has been fitted yet: labdb fit makes a fit and stores it."])]
-    made = f"Fit {fit.number}, by {fit.made_by} on {fit.made_at.astimezone():%Y-%m-%d}" if fit.made_at else "Made"
+    made = (
+        f"Fit {fit.number}, by {fit.made_by} on {fit.made_at.astimezone():%Y-%m-%d}"
+        if fit.made_at
+        else "Made"
+    )
     parts: list[Part] = [f"{fit.description}. {made}, with labdb {fit.version}."]
     parts += [Caution(text) for text in filter(None, [fit.outdated, *fit.warnings])]
     parts += [estimates_table(fit), f"{intervals_sentence(fit)} {likelihood_sentence(fit)}"]
@@ -40,7 +44,9 @@ def _explained(fit: Fit) -> str:
 
 def _checks_section(fit: Fit) -> Section:
     if not fit.checks:
-        return Section("Checks of the fit", ["This fit was made without checks: run labdb fit again for them."])
+        return Section(
+            "Checks of the fit", ["This fit was made without checks: run labdb fit again for them."]
+        )
     parts: list[Part] = [checks_sentence(fit), checks_table(fit, by_culture=False)]
     overall, single = failures(fit, by_culture=False), failures(fit, by_culture=True)
     parts += [Points(overall)] if overall else []
@@ -146,9 +152,9 @@ def checks_table(fit: Fit, *, by_culture: bool) -> Table:
         values = (getattr(each, key) for key in columns.values())
         rows.append([name, each.stage, each.n, *(value and round(value, 3) + 0.0 for value in values)])
     caption = (
-        f"Residuals on the {fit.scale} scale{', by culture' if by_culture else ''}. Lags are autocorrelations; "
-        "D-W is Durbin-Watson, L-M Lin-Mudholkar, S-W Shapiro-Wilk, and K-S Kolmogorov-Smirnov against the "
-        "other fitted cultures."
+        f"Residuals on the {fit.scale} scale{', by culture' if by_culture else ''}. "
+        "Lags are autocorrelations; D-W is Durbin-Watson, L-M Lin-Mudholkar, S-W Shapiro-Wilk, "
+        "and K-S Kolmogorov-Smirnov against the other fitted cultures."
     )
     heads = ["culture" if by_culture else "cultures", "stage", "n", *columns]
     return Table("fit-checks-by-culture" if by_culture else "fit-checks", caption, heads, rows, most=36)
@@ -163,7 +169,12 @@ def validation(fit: Fit, *, by_culture: bool = False) -> list[tuple[str, Table]]
     results = []
     for name, where, scores in kinds:
         rows: list[list[Cell]] = [
-            [each.culture or "all", each.stage, each.n, *(round(e, 3) for e in (each.model, each.no_change, each.mean))]
+            [
+                each.culture or "all",
+                each.stage,
+                each.n,
+                *(round(e, 3) for e in (each.model, each.no_change, each.mean)),
+            ]
             for each in scores
             if by_culture or each.culture is None
         ]
@@ -178,6 +189,6 @@ def _verdict(scores: Sequence[Score]) -> str:
     won = [each.stage for each in overall if each.model < min(each.no_change, each.mean)]
     lost = [each.stage for each in overall if each.stage not in won]
     if not won:
-        return f"forecasts {some_of(lost)} no better than the better of two naive forecasts, no change and the mean"
+        return f"forecasts {some_of(lost)} no better than no change or the mean does"
     exception = f", but not {some_of(lost)}" if lost else ""
     return f"forecasts {some_of(won)} better than both no change and the mean{exception}"
