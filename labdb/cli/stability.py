@@ -104,7 +104,7 @@ def _show(result: "Stability", details: bool) -> None:
         _show_cultures(result)
         _show_table(tables.constancy_table(result))
         _show_table(tables.ring_table(result))
-    else:
+    elif result.local("response_surface"):
         _show_verdicts(result)
     if compared or len(result.cultures) > _MOST_LISTED:
         _show_table(tables.means_table(result))

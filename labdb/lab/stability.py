@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from labdb.analysis.stability.study import Options, Stability, study
+from labdb.analysis.stability.culture import Options
+from labdb.analysis.stability.study import Stability, study
 from labdb.analysis.stability.transfer import BOTTLES
 from labdb.errors import LabError
 from labdb.files.yields_in import read_yields

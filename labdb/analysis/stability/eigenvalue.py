@@ -29,17 +29,21 @@ class Estimate:
 
 @dataclass(frozen=True)
 class LocalStability:
-    """`found` is the share of bootstrap refits that had an equilibrium; the intervals come from those."""
+    """`found` is the share of bootstrap refits that had an equilibrium; the intervals come from those.
+
+    `doubted` marks a method that could not have seen the instability that the series shows.
+    """
 
     equilibrium: Estimate
     eigenvalue: complex
     modulus: Estimate
     found: float
+    doubted: bool = False
 
     @property
     def verdict(self) -> Verdict:
         low, high = self.modulus.low, self.modulus.high
-        if low is None or high is None or self.found < _FIRM:
+        if low is None or high is None or self.found < _FIRM or self.doubted:
             return "uncertain"
         return "stable" if high < 1 else "unstable" if low > 1 else "uncertain"
 
@@ -57,6 +61,8 @@ class LocalStability:
         else:
             swings = "overshoots" if self.eigenvalue.imag == 0 else f"swings of {period:.1f} censuses"
             way = f"{swings} {'die away' if settles else 'grow'}"
+        if self.doubted:
+            return "uncertain; numbers swing in a way that this method cannot explain"
         if self.verdict == "uncertain":
             return f"uncertain; at the estimate, {way}"
         return f"{self.verdict}: {way}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from labdb.analysis.stability.series import Series, too_short
+from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
 from labdb.models.base import Array
 
@@ -72,7 +72,7 @@ def rhythm(series: Series) -> Rhythm:
     grid = np.zeros(span * stride)
     grid[(days - days[0]) // unit] = swings
     if span < LEAST:
-        raise too_short(LEAST)
+        raise series.too_short(LEAST)
     size = span * _FINER
     power = np.abs(np.fft.rfft(grid, size * stride)) ** 2 / total
     every = np.fft.irfft(power)[: span * stride : stride]

@@ -72,7 +72,7 @@ class Series:
     def require(self, least: int) -> int:
         """The step in days. Refuses a series that is too short, constant or irregular."""
         if self.days.size < least:
-            raise too_short(least)
+            raise self.too_short(least)
         if np.ptp(self.counts) == 0:
             raise LabError("the series is constant, so it shows nothing of how numbers respond to a change")
         if self.step_days is None:
@@ -82,6 +82,6 @@ class Series:
             )
         return self.step_days
 
-
-def too_short(least: int) -> LabError:
-    return LabError(f"the series is too short: this needs {least} censuses in a row")
+    def too_short(self, least: int) -> LabError:
+        steps = f", {self.step_days} days apart" if self.days.size >= least else ""
+        return LabError(f"the series is too short, as this needs {least} censuses in a row{steps}")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
-from labdb.analysis.stability.series import Series, too_short
+from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
 from labdb.models.base import Array
 
@@ -89,7 +89,7 @@ def response_surface(
             raise LabError(
                 f"zero has no logarithm, which leaves under {_least_rows(fewest)} transitions to fit"
             )
-        raise too_short(fewest + _least_rows(fewest))
+        raise series.too_short(fewest + _least_rows(fewest))
     candidates = _with_cp([each for table in usable for each in _scored(table, thetas)])
     scored = [each for each in candidates if getattr(each, criterion) is not None]
     if not scored:

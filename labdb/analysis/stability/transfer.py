@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
-from labdb.analysis.stability.series import Series, too_short
+from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
 from labdb.models.base import Array
 
@@ -53,7 +53,7 @@ def transfer_from_series(
     if kept.sum() < least:
         if known.sum() >= least:
             raise LabError(f"the culture died out, and under {least} transitions are left")
-        raise too_short(bottles + least)
+        raise series.too_short(bottles + least)
     design = np.column_stack([np.ones(kept.sum()), past[kept]])
     if np.linalg.matrix_rank(design) <= bottles:
         raise LabError("the series is nearly constant, or repeats exactly, so its lags cannot be told apart")

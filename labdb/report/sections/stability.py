@@ -3,7 +3,8 @@
 from collections import Counter
 from statistics import median
 
-from labdb.analysis.stability.study import MEASURES, METHODS, Stability
+from labdb.analysis.stability.culture import METHODS
+from labdb.analysis.stability.study import MEASURES, Stability
 from labdb.report.document import Caution, Part, Points, Section, Table
 from labdb.report.sections import stability_plots as plots
 from labdb.report.sections import stability_tables as tables
@@ -86,7 +87,7 @@ def rhythm_findings(result: Stability) -> list[str]:
     findings = []
     rhythms = {each.culture: each.rhythm for each in result.cultures if each.rhythm}
     if periods := {name: each.period_days for name, each in rhythms.items() if each.cyclic}:
-        if len(periods) <= _FEW:
+        if len(result.cultures) <= _FEW:
             told = listing(f"{days:.0f} days in culture {name}" for name, days in periods.items())
             findings.append(f"Numbers cycle, with a period of {told}.")
         else:
@@ -102,7 +103,7 @@ def rhythm_findings(result: Stability) -> list[str]:
             f"{len(gone)} of {amount(len(result.cultures), 'cultures')} died out: {some_of(gone)}."
         )
     if returns := falls - len(gone):
-        findings.append(f"An empty culture had animals again {amount(returns, 'times')}.")
+        findings.append(f"Numbers came back from zero {'once' if returns == 1 else f'{returns} times'}.")
     if not falls:
         findings.append("No culture died out.")
     if ties := [ring.neighbours for ring in result.rings if ring.neighbours is not None]:
@@ -122,11 +123,11 @@ def treatment_findings(result: Stability) -> list[str]:
         for effect in comparison.effects:
             if effect.p < 0.05:
                 by_term.setdefault(effect.term, []).append(MEASURES[comparison.measure])
-    told = "; ".join(f"{term} affects the {listing(measures)}" for term, measures in by_term.items())
-    told = told or "no treatment has a clear effect"
+    told = f"the series differ with {listing(by_term)}" if by_term else "no treatment has a clear effect"
     count = amount(sum(len(each.effects) for each in tested), "tests")
     return [
         f"With the {unit} as the unit of replication, {told} (p < 0.05).",
+        *(f"They differ with {term} in the {listing(measures)}." for term, measures in by_term.items()),
         f"The p values are not adjusted for the {count} made: 1 in 20 falls below 0.05 by chance.",
         *(
             f"There is no test of the {MEASURES[each.measure]}: {each.why_not}."

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from labdb.analysis.stability.culture import METHODS, CultureStability
 from labdb.analysis.stability.eigenvalue import LocalStability
 from labdb.analysis.stability.rhythm import Rhythm
-from labdb.analysis.stability.study import MEASURES, METHODS, CultureStability, Stability
+from labdb.analysis.stability.study import MEASURES, Stability
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot
 from labdb.words import sentence
 
@@ -93,8 +94,9 @@ def surface_plot(result: Stability) -> Plot | None:
         for index, each in enumerate(shown):
             axes = figure.add_subplot(rows, columns, index + 1)
             _growth(axes, each)
-            group = f", {result.layout.group(each.culture)}" if len(result.layout.groups) > 1 else ""
-            axes.set_title(_short(f"Culture {each.culture}{group}"))
+            group = result.layout.group(each.culture)
+            telling = len(result.layout.groups) > 1 and group != each.culture
+            axes.set_title(_short(f"Culture {each.culture}" + f", {group}" * telling))
             axes.set_ylabel("ln growth in one step" if index % columns == 0 else "")
             axes.set_xlabel(f"{sentence(result.label)} before" if index + columns >= len(shown) else "")
 
@@ -146,6 +148,7 @@ def _rhythms(groups: dict[str, list[Rhythm]], figure: Any) -> None:
     left.axhspan(-limit, limit, color=RULE, alpha=0.5, linewidth=0)
     left.set(title="Autocorrelation", xlabel="Lag in days", ylim=(-1.05, 1.05))
     right.set(title="Spectrum", xlabel="Cycles a day", ylabel="Power; white noise has 1", ylim=(0, None))
+    right.locator_params(axis="x", nbins=5)
     figure.legend(lines, list(map(_short, groups)), loc="outside lower center", ncols=min(len(groups), 4))
 
 
