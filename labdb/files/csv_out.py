@@ -1,6 +1,7 @@
 """CSV that a spreadsheet can open safely: users' text never becomes a formula."""
 
 import csv
+import datetime as dt
 import io
 import re
 from collections.abc import Iterable, Sequence
@@ -31,4 +32,6 @@ def _cell(value: object) -> object:
         return guarded(value)
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
+    if isinstance(value, dt.datetime):
+        return value.astimezone(dt.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     return None if value != value else value

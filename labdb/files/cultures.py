@@ -130,9 +130,9 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
     for column in reversed(key):
         fewer = [i for i in key if i != column]
         # A slip in one row does not make a column part of the name.
-        if own != [column] and (column not in own or set(own) & set(fewer)):
-            if repeats(fewer) - least <= (0 if column in own or not own else size // 50):
-                key = fewer
+        slips = size // 50 if own and column not in own else 0
+        if (not own or set(own) & set(fewer)) and repeats(fewer) - least <= slips:
+            key = fewer
     left = repeats(key)
     if 4 * left > size or (left and not key):
         tried = [i for i in columns.free(None, "count", "stage") if not numbers_rows(i)][:40]
@@ -249,8 +249,8 @@ def _check_letters(columns: Columns, ids: Sequence[str], hints: Hints) -> None:
             if rank == names.LETTER and stage not in hints.stages and _constant(ids, table.columns[i]):
                 count, factor = option("stage", f"{stage}={table.name(i)}"), option("factor", table.name(i))
                 raise LabError(
-                    f"{table.place}: '{table.name(i)}' never changes within a culture, so it may not be a count. "
-                    f"Give {count} if it is, or {factor} if it is not."
+                    f"{table.place}: '{table.name(i)}' never changes within a culture, so it may not "
+                    f"be a count. Give {count} if it is, or {factor} if it is not."
                 )
 
 

@@ -117,7 +117,8 @@ def extended(experiment: Experiment, reading: Reading, offsets: dict[str, int]) 
             " --interval DAYS puts each date at the nearest census." if reading.columns.unit == "date" else ""
         )
         reading.table.remarks.append(
-            f"The times are irregular. A fit uses the steps of {interval} days, and leaves out the others.{advice}"
+            f"The times are irregular. A fit uses the steps of {interval} days, "
+            f"and leaves out the others.{advice}"
         )
     states = (counts for row in reading.rows for counts in (row.counts, row.after) if counts)
     largest = max((count for counts in states for count in counts.values() if count), default=0)

@@ -52,7 +52,8 @@ _ROLES = {
     "treatment": f"(?:treatment|treat|trt){_SERIAL}",
     "design": f"(?:strain|line|block|group|diet|genotype|species|regime|condition|experiment){_SERIAL}",
     "stage": "(?:life)?stages?|type|class|lifehistorystage|variable",
-    "count": "counts?|n|nt|density|abundance|total|value|individuals|animals|beetles|flies|(?:population|pop)?size",
+    "count": "counts?|n|nt|density|abundance|total|value|individuals|animals|beetles|flies"
+    "|(?:population|pop)?size",
     "note": "notes?|comments?|remarks?",
     "counted_by": "countedby|counter|observer|technician|initials|recorder|who",
     "medium": "habitat(?:size)?(?:g|grams)?|(?:medium|media)(?:g|grams)?|flour(?:g|grams)|grams",
@@ -70,7 +71,8 @@ _MOMENT = re.compile(
     r"[ _.=#:(-]*(?P<value>[0-9]{1,6}(?:[.,][0-9]{1,6})?)(?P<after>[^0-9]*)"
 )
 _MOMENT_REVERSED = re.compile(
-    r"(?P<before>[^0-9]*)(?P<value>[0-9]{1,6}(?:[.,][0-9]{1,6})?) ?(?P<unit>weeks?|wks?|days?|d)\b(?P<after>.*)"
+    r"(?P<before>[^0-9]*)(?P<value>[0-9]{1,6}(?:[.,][0-9]{1,6})?) ?"
+    r"(?P<unit>weeks?|wks?|days?|d)\b(?P<after>.*)"
 )
 _MOMENT_BARE = re.compile(
     r"(?P<before>[^0-9]*?)(?P<unit>x?)(?P<value>[0-9]{1,6}(?:\.[0-9]{1,6})?)(?P<after>)"

@@ -54,7 +54,8 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     exported = export_hints(table, hints)
     hints = exported or hints
     columns = name_columns(table, hints)
-    tidy_rows(columns)
+    if not exported:
+        tidy_rows(columns)
     name_cultures(columns, hints)
     ids, problems = culture_ids(columns), Problems(table)
     rows = read_rows(columns, ids, hints, most, problems)
@@ -93,5 +94,6 @@ def _check_spellings(reading: Reading) -> None:
             reading.problems.add(
                 reading.bottles[rarest].line,
                 reading.columns.culture[-1],
-                f"{listing(map(repr, group))} look like one culture. Spell them alike, or give {keep} if they are not.",
+                f"{listing(map(repr, group))} look like one culture. "
+                f"Spell them alike, or give {keep} if they are not.",
             )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
@@ -52,7 +52,8 @@ def read_rows(columns: Columns, ids: Sequence[str], hints: Hints, most: int, pro
         problems.add(
             line,
             None,
-            f"There are more cells than headers, the last being '{cells[-1][:40]}'. Put quotes round any value that holds a '{table.sheet.separator}'.",
+            f"There are more cells than headers, the last being '{cells[-1][:40]}'. "
+            f"Put quotes round any value that holds a '{table.sheet.separator}'.",
         )
     # The team's archive is known to list a manipulation twice; elsewhere a repeat is likelier a slip.
     paired = hints.before_after or set(map(names.folded, table.headers)) >= _ARCHIVE
@@ -108,7 +109,7 @@ def _empty_part(columns: Columns, index: int) -> int:
     return next(i for i in columns.culture if not columns.table.columns[i][index])
 
 
-def _shown(counts: Counts, slots: list[str]) -> str:
+def _shown(counts: Mapping[str, int | None], slots: list[str]) -> str:
     return in_symbols({slot.partition("=")[0]: counts[slot] for slot in slots})
 
 
@@ -221,9 +222,8 @@ def _time_parser(columns: Columns, hints: Hints) -> Callable[[str], float]:
             raise LabError(f"'{text[:40]}' is not a {unit}. Give a number from 0 up, counted from the start.")
         days = float(value) * (7 if unit == "week" else 1)
         if abs(days - round(days)) > (0.05 if unit == "week" else 0):
-            raise LabError(
-                f"{unit.capitalize()} {number(value)} is not a whole {'census' if unit == 'census' else 'day'}. Round it."
-            )
+            whole = "census" if unit == "census" else "day"
+            raise LabError(f"{unit.capitalize()} {number(value)} does not fall on a whole {whole}. Round it.")
         return round(days) / 7 if unit == "week" else round(days)
 
     return parse

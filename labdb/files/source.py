@@ -14,7 +14,8 @@ from labdb.files.limits import MOST_BYTES, MOST_CELLS, MOST_UNPACKED_BYTES, chec
 from labdb.files.text import decode, split_text
 
 # Where an export keeps its design: a hidden sheet of the workbook, and a file of the data package.
-DESIGN_SHEET, DESIGN_FILE, CENSUS_FILE = "labdb design", "design.json", "censuses.csv"
+DESIGN_SHEET, DESIGN_FILE = "labdb design", "design.json"
+CENSUS_SHEET, CENSUS_FILE = "Censuses", "censuses.csv"
 _OLE = b"\xd0\xcf\x11\xe0"
 _MOST_SECONDS = 300
 
@@ -97,7 +98,9 @@ def _workbook(data: bytes, name: str) -> Source:
     for sheet in sheets:
         check_shape(name, len(sheet.rows), len(sheet.rows[0]) if sheet.rows else 0)
     design = [cell for sheet in sheets if sheet.name == DESIGN_SHEET for row in sheet.rows for cell in row]
-    return Source(name, [sheet for sheet in sheets if sheet.name != DESIGN_SHEET], "".join(design) or None)
+    if design and (own := [sheet for sheet in sheets if sheet.name == CENSUS_SHEET]):
+        return Source(name, own, "".join(design))
+    return Source(name, sheets)
 
 
 def _damaged(name: str) -> LabError:

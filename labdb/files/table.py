@@ -88,8 +88,8 @@ def find_table(source: Source, hints: Hints) -> Table:
     found = [table for sheet in sheets if (table := _table_in(sheet, source.name, hints))]
     if not found:
         raise LabError(
-            f"No table was found in {source.name}{f', sheet {hints.sheet!r}' if hints.sheet else ''}. It needs a "
-            "row of headers, such as Bottle, Week, Larvae, Pupae, Adults, with the counts below."
+            f"No table was found in {source.name}{f', sheet {hints.sheet!r}' if hints.sheet else ''}. "
+            "It needs a row of headers, such as Bottle, Week, Larvae, Pupae, Adults, with the counts below."
         )
     found = [table for table in found if table.complete] or found
     tables = [table for table in found if table.lines]
@@ -133,10 +133,10 @@ def _table_in(sheet: Sheet, file: str, hints: Hints) -> Table | None:
             body.append(line)
             if len(row) > width and any(row[width:]):
                 table.overlong.append(line)
-    if table.asides and first and sum(map(bool, above := lines[first - 1][1])) == 1:
-        # With a header to each block of rows, the first block's heading stands above the header.
-        if any(row in head for _, row in lines[last + 1 :]):
-            table.asides = {lines[first - 1][0]: (above.index(max(above)), max(above))} | table.asides
+    # With a header to each block of rows, the first block's heading stands above the header.
+    number, above = lines[first - 1] if first else (0, [])
+    if table.asides and sum(map(bool, above)) == 1 and any(row in head for _, row in lines[last + 1 :]):
+        table.asides = {number: (above.index(max(above)), max(above))} | table.asides
     table.lines = [number for number, _ in body]
     table.columns = list(islice(zip_longest(*(row for _, row in body), fillvalue=""), width))
     table.columns += [[""] * len(body)] * (width - len(table.columns))
@@ -171,8 +171,8 @@ def _find_header(rows: list[list[str]], hints: Hints) -> tuple[int, int, list[st
     for i, row in enumerate(rows):
         if i > stop:
             break
-        below = i > 0 and _may_continue(rows[i - 1], row, hints)
-        options = [(i, row), *([(i - 1, _joined(rows[i - 1], row, hints))] if below else [])]
+        continues = i > 0 and _may_continue(rows[i - 1], row, hints)
+        options = [(i, row), *([(i - 1, _joined(rows[i - 1], row, hints))] if continues else [])]
         for first, headers in options:
             score = _score(headers, hints, given)
             if score > most:
@@ -183,9 +183,9 @@ def _find_header(rows: list[list[str]], hints: Hints) -> tuple[int, int, list[st
     # Without known words, a header is a row of text above a row with numbers.
     for i, (row, below) in enumerate(pairwise(rows)):
         words = [cell for cell in row if cell]
-        if len(words) > 1 and not any(map(_is_value, words)) and len(words) * 2 > sum(map(bool, below)):
-            if any(number_in(cell) is not None for cell in below):
-                return best if best and best[1] <= i else (i, i, row, False)
+        wide = len(words) > 1 and len(words) * 2 > sum(map(bool, below))
+        if wide and not any(map(_is_value, words)) and any(number_in(cell) is not None for cell in below):
+            return best if best and best[1] <= i else (i, i, row, False)
     return best
 
 

@@ -51,7 +51,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     line = len((data[:start] + b".").splitlines())
     raise LabError(
         f"{name}, row {line}: this is not {chosen or 'UTF-8'} text, and its code page cannot be told. Save "
-        "the file as CSV UTF-8, or name the code page: --encoding cp1252, cp1250, cp1251, cp932, mac-roman ..."
+        "the file as CSV UTF-8, or name the code page, as in --encoding cp1252, cp1250 or mac-roman."
     )
 
 

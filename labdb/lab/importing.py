@@ -177,9 +177,9 @@ def _check_naming(book: Book, content: Reading, hints: Hints) -> None:
     now = [content.table.name(i) for i in content.columns.culture]
     if is_implied(book.experiment) and len(before) != len(now) and now:
         raise Conflict(
-            f"The cultures of {book.experiment.name} were named by {listing(before) or 'no column'}, but in this "
-            f"file it takes {listing(now)}, which would make new ones. Import it as another experiment, or, if they "
-            f"are new, give {' '.join(option('culture', name) for name in now)}."
+            f"The cultures of {book.experiment.name} were named by {listing(before) or 'no column'}, but in "
+            f"this file it takes {listing(now)}, which would make new ones. Import it as another "
+            f"experiment, or, if they are new, give {' '.join(option('culture', name) for name in now)}."
         )
 
 

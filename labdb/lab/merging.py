@@ -137,7 +137,8 @@ class Merge:
         for name, value in (row.rates or {}).items():
             if row.day and census.rates.get(name) != value:
                 raise LabError(
-                    f"The file imposes {name} = {value:g}, but the protocol has {census.rates.get(name, 'none')}. "
+                    f"The file imposes {name} = {value:g}, but the protocol has "
+                    f"{census.rates.get(name, 'none')}. "
                     "Correct the one or amend the other, or leave the column out with --ignore."
                 )
 
@@ -175,7 +176,7 @@ class Merge:
                 # Of the other vials of a ring, only the counts are read.
                 known[place] = Census(place[0], 0, row.day, "waiting", self._rows[place].counts, {}, {})
         census = lifecycle.prescribed(experiment, row.culture, row.day, self._counts(row.counts), known)
-        adjust = census.instruction and census.instruction.adjust
+        adjust = census.instruction.adjust if census.instruction else None
         if row.after is not None:
             adjust = _difference(row)
         elif adjust is None:
