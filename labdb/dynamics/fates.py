@@ -102,11 +102,10 @@ def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) ->
         settled = (kind == LOOP) | ((total > _GROWING) & (np.minimum(early, late) > 0))
         fates = Fates(kind, np.zeros_like(kind), np.fmax(total / steps, FLOOR), settled, x.copy())
 
-        # An orbit that all but repeats within a few steps is creeping, and has drawn no loop yet.
-        near = gaps[:16] < 1e-3 * gaps.max(axis=0)
-        creeping = (kind != CHAOS) & near.any(axis=0)
-        _mark_cycles(fates, np.flatnonzero(creeping), near.argmax(axis=0)[creeping] + 1, False)
-        growing = (size > 2 * midway) & (gaps.argmax(axis=0) == len(gaps) - 1) & (gaps.argmin(axis=0) == 0)
+        # On a loop, late returns are as close as early ones. If they are not, the orbit is still creeping.
+        creeping = (kind != CHAOS) & (gaps[len(gaps) // 2 :].min(axis=0) > 10 * gaps[:32].min(axis=0))
+        _mark_cycles(fates, np.flatnonzero(creeping), gaps[:32].argmin(axis=0)[creeping] + 1, False)
+        growing = (size > midway) & (gaps.argmax(axis=0) == len(gaps) - 1) & (gaps.argmin(axis=0) == 0)
         kind[growing], settled[growing], fates.period[growing] = ESCAPE, False, 0
 
         escaped, empty = ~(size < UNBOUNDED), size < EMPTY

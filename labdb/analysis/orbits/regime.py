@@ -1,0 +1,172 @@
+"""A model under fixed conditions: what dynamics are worked out for."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from labdb.dynamics.conditions import values_under
+from labdb.dynamics.noisy import Noisy
+from labdb.dynamics.stepper import start_of
+from labdb.errors import LabError, unknown
+from labdb.models.base import Array, Model
+from labdb.models.noise import Noise
+from labdb.models.sets import ParameterSet
+from labdb.protocol.record import Record
+from labdb.protocol.rules.base import Phase
+from labdb.words import listing, number, some_of
+
+# How far ahead the rules are read, where an experiment has no end.
+_HORIZON = 200
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A fit's estimates, and their covariance matrix in the same order."""
+
+    estimates: Mapping[str, float]
+    covariance: Array
+
+
+@dataclass(frozen=True)
+class Regime:
+    """`values` are complete. `rates` are those imposed, and `changed` names those that the user set.
+
+    `draws` are a bootstrap's refits, an array for each estimated parameter. `start` is the stages from
+    which the main orbit starts, if not the model's usual ones. `title` names the experiment, if any.
+    """
+
+    model: Model
+    values: Mapping[str, float]
+    origin: str
+    noise: Noise | None = None
+    borrowed: Mapping[str, str] = field(default_factory=dict)
+    rates: Mapping[str, float] = field(default_factory=dict)
+    changed: tuple[str, ...] = ()
+    start: Array | None = None
+    draws: Mapping[str, Array] = field(default_factory=dict)
+    spread: Spread | None = None
+    treatments: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    title: str = ""
+    simulated: bool = False
+
+    @property
+    def name(self) -> str:
+        return some_of(self.treatments, 4) or self.origin
+
+    @property
+    def heading(self) -> str:
+        where = f"{self.title}, {self.name}: the" if self.treatments else "The"
+        return f"{where} {self.model.name} model with {self.origin}"
+
+    def changed_by(self, values: Mapping[str, float], start: Mapping[str, float] | None = None) -> "Regime":
+        """With the user's own values, and start."""
+        self.model.check(values, complete=False)
+        merged = {**self.values, **values}
+        self.model.check(merged)
+        model = self.model.at_interval(self.model.interval_days, merged)
+        for stage, count in (start or {}).items():
+            if stage not in model.stages:
+                raise unknown("stage", stage, model.stages)
+            if not 0 <= count < 1e9:
+                raise LabError(f"The start has {stage} = {count:g}. Give a number of animals, from 0 up.")
+        usual = dict(zip(model.stages, start_of(model), strict=False))
+        return replace(
+            self,
+            model=model,
+            values=merged,
+            borrowed={name: lender for name, lender in self.borrowed.items() if name not in values},
+            changed=(*self.changed, *values),
+            start=np.array(list({**usual, **start}.values())) if start else self.start,
+            draws={name: each for name, each in self.draws.items() if name not in values},
+            notes=tuple(dict.fromkeys(filter(None, (*self.notes, model.interval_warning(merged))))),
+        )
+
+    def noisy(self) -> Noisy | None:
+        """The stochastic model, always from the same seed, so that a result can be repeated."""
+        return Noisy(self.model, self.noise, self.rates) if self.noise else None
+
+    def values_in_words(self, without: Collection[str] = ()) -> str:
+        """'b 10.45, c_pa 0.0047 (borrowed from chaos-1997), mu_a 0.96 (imposed)'."""
+        marks = {name: f" (borrowed from {lender})" for name, lender in self.borrowed.items()}
+        marks |= dict.fromkeys(self.rates, " (imposed)") | dict.fromkeys(self.changed, " (set)")
+        order = [*(parameter.name for parameter in self.model.parameters), "medium_g"]
+        shown = (name for name in order if name in self.values and name not in without)
+        return ", ".join(f"{name} {self.values[name]:.5g}{marks.get(name, '')}" for name in shown)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "model": self.model.name,
+            "origin": self.origin,
+            "treatments": list(self.treatments),
+            "simulated": self.simulated,
+            "values": dict(self.values),
+            "imposed": list(self.rates),
+            "borrowed": dict(self.borrowed),
+            "notes": list(self.notes),
+        }
+
+
+def regime_of_set(model: Model, given: ParameterSet) -> Regime:
+    """A set as it was published, with the rates that its source imposed."""
+    rates = {name: given.values[name] for name in given.imposed}
+    return Regime(model, dict(given.values), given.name, given.noise, given.borrowed, rates)
+
+
+def regime_of_treatment(record: Record, name: str, model: Model, given: ParameterSet, origin: str) -> Regime:
+    """A treatment at its fullest: under the most rates that it imposes at once; of such, the longest held."""
+    experiment = record.experiment
+    protocol, cultures = experiment.protocol, [each for each in record.series if _of(record, each) == name]
+    seen = max((census.number for each in cultures for census in record.series[each][-1:]), default=0)
+    last, interval = protocol.last_census or max(seen, _HORIZON), protocol.interval_days
+    plans = {
+        each: experiment.version_on(each * interval).protocol.treatment(name) for each in range(1, last + 1)
+    }
+    imposed = {census: tuple(sorted(plan.rates_at(census).items())) for census, plan in plans.items()}
+    lengths = Counter(reversed(imposed.values()))
+    rates = dict(max(lengths, key=lambda each: (len(each), lengths[each])))
+    window = [census for census, each in imposed.items() if dict(each) == rates]
+
+    notes = []
+    media = [grams for each in window if (grams := plans[each].medium_after(each - 1, experiment.seed))]
+    media = media or [
+        each.medium_g for culture in cultures for each in record.series[culture] if each.medium_g
+    ]
+    medium = round(fmean(media), 6) if media else None
+    if len(set(media)) > 1 and medium:
+        notes.append(
+            f"The medium varies; the prediction is for its mean, {number(medium, 1)} g, held constant."
+        )
+    if len(lengths) > 1:
+        notes.append("The imposed rates change during the experiment; the prediction is for those shown.")
+    values = values_under(given, model, rates, medium)
+    rules = {rule.rule: rule for plan in plans.values() for rule in plan.rules}.values()
+    if outside := [
+        rule.rule for rule in rules if rule.phase == Phase.PERTURBATION or rule.rates().keys() - values.keys()
+    ]:
+        notes.append(
+            f"The model does not hold the {listing(outside)} {'rules' if outside[1:] else 'rule'}: "
+            f"the prediction is for cultures without {'them' if outside[1:] else 'it'}."
+        )
+    if assumed := [each for each in given.imposed if each in model.estimated and each not in rates]:
+        notes.append(f"The source of these values imposed {listing(assumed)}; here that stands for nature's.")
+    return Regime(
+        model,
+        values,
+        origin,
+        given.noise,
+        {key: lender for key, lender in given.borrowed.items() if key not in rates},
+        {key: value for key, value in rates.items() if key in values},
+        treatments=(name,),
+        notes=tuple(notes),
+        title=experiment.title,
+        simulated=experiment.simulated,
+    )
+
+
+def _of(record: Record, culture: str) -> str:
+    return record.experiment.cultures[culture].treatment
