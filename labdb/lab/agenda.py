@@ -2,11 +2,14 @@
 
 import datetime as dt
 
+from labdb.errors import LabError
 from labdb.lab.inputs import parse_date
 from labdb.lab.session import Lab, reading
 from labdb.protocol.agenda import Agenda, agenda
+from labdb.protocol.schedule import When, any_given, day_of
 from labdb.store import censuses, experiments
 from labdb.store.book import Book
+from labdb.words import when
 
 
 def get_agenda(lab: Lab, experiment: str, date: dt.date | str | None = None) -> Agenda:
@@ -34,3 +37,17 @@ def calendar_ics(lab: Lab, experiment: str | None = None) -> bytes:
 
 def agenda_of(book: Book, date: dt.date) -> Agenda:
     return agenda(book.experiment, censuses.latest(book), censuses.unconfirmed(book), date)
+
+
+def day_to_count(book: Book, moment: When) -> int:
+    """The census named, or else the next to be counted."""
+    design = book.experiment
+    if any_given(moment):
+        day = day_of(design.protocol, moment)
+    elif coming := agenda_of(book, dt.date.today()).having("overdue", "due", "upcoming"):
+        day = min(task.day for task in coming)
+    else:
+        raise LabError(f"{design.name} has no census ready to count. Confirm the last one, or give --week.")
+    if not any(culture.runs_on(day) for culture in design.cultures.values()):
+        raise LabError(f"No culture of {design.name} is running at {when(day)}. Give an earlier week.")
+    return day

@@ -1,16 +1,13 @@
 """Paper for the bench: census sheets and labels."""
 
-import datetime as dt
 from collections.abc import Sequence
 from typing import Unpack
 
-from labdb.errors import LabError
-from labdb.lab.agenda import agenda_of
+from labdb.lab.agenda import day_to_count
 from labdb.lab.experiments import get_experiment
 from labdb.lab.session import Lab, reading
-from labdb.protocol.schedule import When, any_given, day_of
+from labdb.protocol.schedule import When
 from labdb.store import censuses
-from labdb.words import when
 
 
 def sheet_pdf(lab: Lab, experiment: str, *, paper: str = "a4", **moment: Unpack[When]) -> bytes:
@@ -18,19 +15,9 @@ def sheet_pdf(lab: Lab, experiment: str, *, paper: str = "a4", **moment: Unpack[
     from labdb.report.sheet import sheet
 
     with reading(lab, experiment) as book:
-        design = book.experiment
-        if any_given(moment):
-            day = day_of(design.protocol, moment)
-        elif coming := agenda_of(book, dt.date.today()).having("overdue", "due", "upcoming"):
-            day = min(task.day for task in coming)
-        else:
-            raise LabError(
-                f"{experiment} has no census ready to count. Confirm the last one, or give --week."
-            )
+        design, day = book.experiment, day_to_count(book, moment)
         before = day - design.protocol.interval_days
         known = {(each.culture, each.day): each for each in censuses.current(book, None, before, before)}
-    if not any(culture.runs_on(day) for culture in design.cultures.values()):
-        raise LabError(f"No culture of {experiment} is running at {when(day)}. Give an earlier week.")
     return sheet(design, day, known, paper)
 
 

@@ -128,35 +128,56 @@ def save(
     """Store a revision, and give their instructions to the censuses that were waiting for it."""
     stored = censuses.append(book, census, action, reason, request)
     others = [each for key, each in known.items() if key != (census.culture, census.day)]
-    # A changed count changes the moves round a ring; they must agree, unless some are made already.
-    ring = [each for each in others if each.day == census.day]
-    again = ring if action != "confirmed" and all(each.status != "done" for each in (census, *ring)) else []
-    return entry_of(book, stored, issue_waiting(book, others, again))
+    return entry_of(book, stored, issue_waiting(book, others))
 
 
-def issue_waiting(book: Book, candidates: Iterable[Census], again: Iterable[Census] = ()) -> list[Census]:
+def issue_waiting(book: Book, candidates: Iterable[Census]) -> list[Census]:
     """Prescribe for unconfirmed censuses that had no instruction and can now have one.
 
-    An instruction that was given may be half carried out, so it changes only if it is in `again`.
+    An instruction that was given may be half carried out, so it stands. But the moves round a ring
+    must agree with one another, so they follow its counts until the first of them is confirmed.
     """
-    issued, redo = [], [(each.culture, each.day) for each in again]
+    issued = []
     for old in candidates:
         if old.status not in ("waiting", "pending") or old.instruction is None:
             continue
-        if old.instruction.adjust is None or (old.culture, old.day) in redo:
-            new = represcribed(book, old, old.counted, around(book, old.culture, old.day))
-            changed = (
-                new.instruction and new.instruction.adjust is not None and new.instruction != old.instruction
-            )
-            if changed or new.status != old.status:
-                issued.append(censuses.append(book, new, "prescribed"))
+        given = old.instruction.adjust is not None
+        if given and not _on_ring(book, old):
+            continue
+        known = around(book, old.culture, old.day)
+        if given and _moves_begun(old, known):
+            continue
+        new = represcribed(book, old, old.counted, known)
+        changed = (
+            new.instruction and new.instruction.adjust is not None and new.instruction != old.instruction
+        )
+        if changed or new.status != old.status:
+            issued.append(censuses.append(book, new, "prescribed"))
     return issued
 
 
 def represcribed(book: Book, old: Census, counted: Counts, known: lifecycle.Known) -> Census:
     """An unconfirmed census with a fresh instruction, keeping its date, counter and note."""
     new = lifecycle.prescribed(book.experiment, old.culture, old.day, counted, known)
+    given = old.instruction and old.instruction.adjust
+    if (
+        given is not None
+        and given != (new.instruction and new.instruction.adjust)
+        and _moves_begun(old, known)
+    ):
+        raise Conflict(
+            "That would change moves that other vials on the ring have made already. "
+            "Confirm what you do to this vial first, then correct its count."
+        )
     return replace(new, number=old.number, date=old.date, counted_by=old.counted_by, note=old.note)
+
+
+def _on_ring(book: Book, census: Census) -> bool:
+    return bool(ring_of(book.experiment, census.culture, census.day))
+
+
+def _moves_begun(census: Census, known: lifecycle.Known) -> bool:
+    return any(each.day == census.day and each.status == "done" for each in known.values())
 
 
 def entry_of(book: Book, census: Census, released: Iterable[Census] = ()) -> Entry:

@@ -1,6 +1,6 @@
 """Whether the parts of a protocol agree with one another."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import combinations
 
@@ -34,6 +34,13 @@ def check_protocol(protocol: Protocol) -> None:
     _check_stages(protocol)
     _check_schedule(protocol)
     _check_names(protocol)
+    axes: list[Sequence[Settings]] = [
+        [protocol],
+        *(factor.levels for factor in protocol.factors),
+        protocol.treatments,
+    ]
+    if sum(max((len(level.rules) for level in levels), default=0) for levels in axes) > MOST_RULES:
+        raise refusal(f"A treatment has more than {MOST_RULES} rules. Join them with at_weeks.", "rules")
     for place, settings in protocol.placed_settings():
         with _at(*place):
             _check_settings(protocol, settings)
@@ -126,8 +133,6 @@ def _check_treatment(protocol: Protocol, treatment: Treatment, places: dict[int,
         raise refusal(
             f"The {treatment.replicates} cultures of {treatment.name} make no whole rings.", "ring_size"
         )
-    if len(treatment.rules) > MOST_RULES:
-        raise refusal(f"{treatment.name} has more than {MOST_RULES} rules. Join them with at_weeks.", "rules")
     for rule in treatment.rules:
         with _at(*places[id(rule)]):
             rule.check(protocol, treatment)

@@ -19,6 +19,11 @@ from labdb.words import sentence
 
 MOST_BYTES = 2_000_000
 _MARKS = ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+# tomllib needs memory by the square of a dotted key's length, and puts no limit on 0x numbers.
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_UNBOUNDED = re.compile(
+    rf"(?m)(?:^|[{{,\[])[ \t]*+(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{20}}|0[xob][0-9a-fA-F_]{{100}}"
+)
 
 
 def shipped_protocols() -> dict[str, Path]:
@@ -55,8 +60,11 @@ def decode_protocol(data: bytes, source: str) -> str:
 
 @lru_cache(maxsize=64)
 def parse_protocol(text: str, source: str = "The protocol") -> Protocol:
+    if found := _UNBOUNDED.search(text):
+        line = text.count("\n", 0, found.end()) + 1
+        raise LabError(f"{source}, line {line}: this key or number is far too long. Shorten it.")
     try:
-        data = tomllib.loads(text, parse_float=Decimal)
+        data = tomllib.loads(text, parse_float=_decimal)
     except (ValueError, RecursionError, InvalidOperation) as error:
         raise LabError(f"{source} is not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
     try:
@@ -69,6 +77,14 @@ def parse_protocol(text: str, source: str = "The protocol") -> Protocol:
     else:
         return protocol
     raise LabError("\n".join(f"{source}{_where(text, place)}: {message}" for place, message in problems))
+
+
+def _decimal(text: str) -> Decimal:
+    """Exact, so that halves round as written. A huge exponent would take for ever to check."""
+    value = Decimal(text)
+    if value.is_finite() and abs(value.adjusted()) > 400:
+        raise ValueError(f"the number {text[:40]} is out of range")
+    return value
 
 
 def _toml_hint(text: str, error: str) -> str:

@@ -121,6 +121,11 @@ class Protocol(ProtocolFile):
             self.interval_days, MOST_CENSUSES if self.last_census is None else self.last_census
         )
 
+    @cached_property
+    def _windows(self) -> dict[int, Collection[int]]:
+        """Each worked out once, however many treatments share the rule."""
+        return {id(rule): self.window(rule) for _, rule in self.placed_rules()}
+
     @property
     def crossings(self) -> int:
         """The number of treatments once the factors are crossed."""
@@ -157,7 +162,7 @@ class Protocol(ProtocolFile):
             medium_g=setting("medium_g"),
             parameters=setting("parameters"),
             rules=tuple(rules),
-            windows=tuple(map(self.window, rules)),
+            windows=tuple(self._windows[id(rule)] for rule in rules),
         )
 
     def treatment(self, name: str) -> Treatment:

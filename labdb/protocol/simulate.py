@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from labdb.dynamics.conditions import values_under
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, whole
 from labdb.models.noise import draw
@@ -135,13 +136,10 @@ class _Run:
             experiment.version_on(day).protocol,
             experiment.treatment(before[0].culture, day),
         )
-        # A setting that the source imposed is now the protocol's affair; its other rates stand for nature's.
-        unset = set(self.values.imposed) - set(model.estimated)
-        natural = {name: value for name, value in self.values.values.items() if name not in unset}
-        natural |= {"medium_g": before[0].medium_g} if before[0].medium_g else {}
-        known_rates = {parameter.name for parameter in model.parameters}
-        rates = {name: value for name, value in treatment.rates_at(number).items() if name in known_rates}
-
+        natural = values_under(self.values, model, {}, before[0].medium_g)
+        rates = treatment.rates_at(number)
+        # A rate that the model lacks is done to the counts, like a perturbation.
+        rates = rates if rates.keys() <= {parameter.name for parameter in model.parameters} else {}
         drawn = self._draw(state, natural | rates, bool(rates))
         alone = self._draw(state, natural, False) if rates else drawn
         if not np.all(np.maximum(drawn, alone) <= protocol.max_count):

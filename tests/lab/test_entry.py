@@ -165,6 +165,17 @@ class TestRings:
         labdb.recount_census(lab, "r", "2", {"A": 9}, census=1)
         assert self.due(lab) == [45 - 2 + 2, 9 + 1, 10 + 2, 70 - 4 + 1]
 
+    def test_moves_that_have_begun_do_not_change(self, lab):
+        labdb.add_census(lab, "r", "4", {"A": 70}, census=1, done=True)
+        with pytest.raises(LabError, match="made already"):
+            labdb.recount_census(lab, "r", "2", {"A": 9}, census=1)
+        assert labdb.recount_census(lab, "r", "2", {"A": 91}, census=1).to_json()["adjust"] == {"A": -5}
+
+    def test_nothing_is_sent_to_a_vial_lost_before_the_moves(self, lab):
+        labdb.add_census(lab, "r", "4", {"A": 70}, census=1)
+        labdb.mark_culture(lab, "r", "4", "lost", "dropped", census=1)
+        assert self.due(lab) == [45 - 2 + 3, 90 - 6 + 1, 10 + 3 + 1, 70]
+
     @pytest.mark.parametrize("how", ["lost", "missed"])
     def test_the_ring_closes_over_a_gap(self, lab, how):
         if how == "lost":

@@ -1,0 +1,38 @@
+"""The demonstration's lab: always a new folder, so that no real database is touched."""
+
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from labdb.errors import LabError
+from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.lab.session import Lab
+from labdb.protocol.counts import Counts
+from labdb.protocol.record import Experiment, Record
+
+PROTOCOL, SEED = "hunt-for-chaos", 1997
+
+
+def new_folder(name: str | Path) -> Path:
+    """Make `name`, or if that exists `name-2`, and so on."""
+    for number in count(1):
+        folder = Path(name if number == 1 else f"{Path(name)}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise LabError(f"Cannot make the folder {folder}: {error.strerror}. Give --folder.") from None
+        break
+    return folder
+
+
+def stage_demo(lab: Lab, name: str) -> tuple[Experiment, dict[str, Counts]]:
+    """Store a simulated experiment whose last census is due today, and give the counts that await it."""
+    rehearsal = rehearse(PROTOCOL, seed=SEED)
+    whole = rehearsal.record
+    so_far = Record(whole.experiment, {culture: series[:-1] for culture, series in whole.series.items()})
+    experiment = store_rehearsal(
+        lab, replace(rehearsal, simulation=replace(rehearsal.simulation, record=so_far)), name
+    )
+    return experiment, {culture: series[-1].counted for culture, series in whole.series.items()}

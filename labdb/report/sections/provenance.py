@@ -1,0 +1,47 @@
+"""What is needed to make the report again."""
+
+import platform
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.metadata import version
+
+from labdb.protocol.record import Happening, Record
+from labdb.report.document import Part, Points, Section, Verbatim
+from labdb.version import __version__
+from labdb.words import sentence, when
+
+_LONGEST_PROTOCOL = 120
+
+
+def provenance_section(record: Record, history: Sequence[Happening]) -> Section:
+    experiment = record.experiment
+    data = sha256()
+    for census in record.censuses():
+        data.update(repr((census.culture, census.day, census.counted, census.returned)).encode())
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
+    origins = [
+        line
+        for line in history
+        if line.revision is None and line.action in ("created", "imported", "simulated")
+    ]
+    points = [
+        f"Made by labdb {__version__} on Python {platform.python_version()}, with {libraries}.",
+        *(
+            sentence(f"{line.action} ({line.at.astimezone():%Y-%m-%d}, {line.user}): {line.detail}")
+            for line in origins[:8]
+        ),
+        f"The seed is {experiment.seed}. The checksum of the censuses is {data.hexdigest()[:16]}.",
+        "labdb export writes the censuses, protocol, flags and trail; importing that elsewhere, and "
+        "repeating the fit with the options above, gives this report's numbers again.",
+    ]
+    parts: list[Part] = [Points(points)]
+    for each in experiment.versions:
+        lines = [
+            line for line in each.text.splitlines() if line.strip() and not line.lstrip().startswith("#")
+        ]
+        cut = ["... (the export holds the rest)"] if len(lines) > _LONGEST_PROTOCOL else []
+        parts += [
+            f"Protocol version {each.number}, from {when(each.from_day)}:",
+            Verbatim("\n".join(lines[:_LONGEST_PROTOCOL] + cut)),
+        ]
+    return Section("To reproduce this", parts)

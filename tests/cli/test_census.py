@@ -1,0 +1,131 @@
+import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.builders import BOTH_RATES, IN_BOX, protocol_text
+
+ADD = ("census", "add", "x", "1", "--week", 2, "L=113", "P=9", "A=17")
+
+
+@pytest.fixture
+def cli(cli):
+    text = protocol_text(
+        f"{BOTH_RATES}, {IN_BOX}", start="L = 11, P = 12, A = 9", extra='parameters = "chaos-1997"'
+    )
+    Path("p.toml").write_text(text, encoding="utf-8")
+    cli("experiment", "create", "x", "--protocol", "p.toml")
+    return cli
+
+
+def test_a_census_from_entry_to_correction(cli):
+    added = cli.json(*ADD)
+    assert added["counted"] == {"L": 113, "P": 9, "A": 17, "dead": None}
+    assert (added["adjust"], added["returned"]) == ({"A": -13}, {"L": 113, "P": 9, "A": 4})
+    assert len(added["steps"]) == 4
+    cli("census", "done", "x", "1", "--day", 14, "--adjust", "A=-12", "--reason", "one hid")
+    cli("--user", "pi", "census", "correct", "x", "1", "--census", 1, "L=131", "--reason", "misread")
+    row = cli.json("census", "list", "x", "--culture", "1")[1]
+    assert (row["census"], row["week"], row["returned"]) == (1, 2, {"L": 131, "P": 9, "A": 5})
+    last = cli.json("history", "x", "1")[-1]
+    assert (last["user"], last["detail"], last["reason"]) == ("pi", "L 113 → 131", "misread")
+
+
+def test_the_instruction_is_printed_after_the_flags(cli):
+    output = cli(*ADD[:-3], "L=9", "P=47", "A=17").stdout
+    assert (
+        0
+        < output.index("look swapped")
+        < output.index("Remove 13 adults. Return 9 larvae, 47 pupae, 4 adults.")
+    )
+
+
+@pytest.mark.parametrize(
+    "args",
+    [
+        (*ADD, "L=4"),
+        (*ADD, "dead"),
+        (*ADD, "dead=-1"),
+        ("census", "add", "y", "1", "--week", 2, "A=1"),
+        ("census", "done", "x", "1", "--week", 2),
+        ("census", "correct", "x", "1", "--week", 0, "L=1"),
+        ("experiment", "create", "y", "--protocol", "none.toml"),
+        ("experiment", "create", "y", "--protocol", "jillson", "--start", "5 Jan"),
+        ("simulate", "jillson", "--experiment", "x", "--output", "out.csv"),
+        ("report", "x", "--output", "lab.db"),
+        ("sheet", "x", "--output", "lab.db"),
+        ("bench", "x"),
+    ],
+    ids=lambda args: " ".join(map(str, args)),
+)
+def test_a_refusal_is_one_line_and_writes_nothing(cli, args):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert cli.refused(*args).count("\n") == 1
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("args", [ADD[:4], (*ADD, "--day", 14), (*ADD, "--wek", 2), ("cencus",)])
+def test_wrong_usage_exits_with_2(cli, args):
+    assert "Usage" in cli(*args, code=2).stderr
+
+
+def test_the_database_may_be_named_before_or_after_the_command_or_in_the_environment(cli, monkeypatch):
+    cli("--db", "other.db", "init")
+    assert cli.json("experiment", "list", "--db", "other.db") == []
+    assert len(cli.json("experiment", "list")) == 1
+    monkeypatch.setenv("LABDB_DB", "other.db")
+    assert cli.json("experiment", "list") == []
+
+
+def test_a_file_that_is_no_lab_is_refused_untouched(cli):
+    with closing(sqlite3.connect("foreign.db")) as foreign:
+        foreign.execute("CREATE TABLE notes (text)")
+    for name in ("p.toml", "foreign.db"):
+        before = Path(name).read_bytes()
+        assert "not a labdb database" in cli.refused("init", "--db", name)
+        assert Path(name).read_bytes() == before
+    assert "labdb init" in cli.refused("due", "--db", "missing.db")
+    assert not Path("missing.db").exists()
+
+
+def test_census_add_imports_no_heavy_library_and_prints_to_any_pipe(cli):
+    command = [sys.executable, "-X", "importtime", "-m", "labdb", *map(str, ADD)]
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "L 113 ≤ 150" in done.stdout
+    assert "numpy" in imported
+    assert not imported & {"pandas", "scipy", "matplotlib", "alembic", "rich", "jinja2", "sqlalchemy.orm"}
+
+
+def test_due_says_what_to_count_and_prepare(cli):
+    cli("experiment", "create", "y", "--protocol", "jillson", "--start", "2026-01-05")
+    output = cli("due", "--date", "2026-01-20").stdout
+    assert "Overdue: 4 cultures at week 2, since 2026-01-19: 1, 2, 3 and 4" in output
+    assert "Prepare: 80 g of medium" in output
+
+
+def test_a_copied_protocol_checks_and_is_never_written_over(cli):
+    cli("protocol", "copy", "refuges")
+    assert cli.json("protocol", "check", "refuges.toml")["cultures"] == 21
+    assert "there already" in cli.refused("protocol", "copy", "refuges")
+
+
+def test_simulated_data_says_so_wherever_it_appears(cli):
+    cli("simulate", "jillson", "--seed", 1, "--censuses", 3, "--experiment", "s", "--output", "s.csv")
+    shown = [
+        ("experiment", "show", "s"),
+        ("experiment", "list"),
+        ("census", "list", "s"),
+        ("history", "s"),
+        ("due",),
+    ]
+    for args in [*shown, ("census", "show", "s", "1", "--week", 2)]:
+        assert "s (simulated)" in cli(*args).stdout
+        assert '"simulated": true' in cli(*args, "--json").stdout
+    assert "simulated" in Path("s.csv").read_text(encoding="utf-8")
