@@ -53,7 +53,7 @@ def _forecaster(protocol: Protocol, treatment: str, fitted: FittedSets | None) -
         basis = basis_for(protocol, protocol.treatment(treatment), fitted)
     except LabError as why:
         return str(why)
-    transitions = getattr(fitted, "transitions", {}) if fitted and basis.fit else {}
+    transitions = fitted.transitions if fitted and basis.fit else {}
     return Forecaster(basis.model, basis.values, basis.origin, transitions)
 
 

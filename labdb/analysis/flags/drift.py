@@ -11,7 +11,9 @@ from labdb.models.base import Array
 from labdb.words import listing, sentence, when
 
 # A run is at least _FEWEST errors of one sign within _RUN censuses, whose sum is _LIMIT × √n or more.
-_RUN, _FEWEST, _LIMIT = 6, 4, 3.4
+_RUN, _FEWEST, _LIMIT = 6, 4, 3.0
+# The bottles of one day need not all agree, so their sum must be larger.
+_DAY_LIMIT, _DAY_AGREEING = 3.4, 0.75
 # It is flagged where it starts, and again only after this many censuses without one.
 _QUIET = 4
 # No error counts for more than this, so that one slip makes no drift.
@@ -68,7 +70,9 @@ def group_drifts(survey: Survey, errors: Array) -> Iterator[Flag]:
 
     score, n, agreeing = _pooled(errors, list(by_day.values()))
     faults = (
-        (n >= _FEWEST) & (np.abs(score) > np.maximum(_LIMIT, _SIZEABLE * np.sqrt(n))) & (agreeing >= 0.75)
+        (n >= _FEWEST)
+        & (np.abs(score) > np.maximum(_DAY_LIMIT, _SIZEABLE * np.sqrt(n)))
+        & (agreeing >= _DAY_AGREEING)
     )
     for ((day, offset), rows), fault in zip(by_day.items(), faults.tolist(), strict=True):
         if any(fault):

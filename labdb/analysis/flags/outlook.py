@@ -13,8 +13,9 @@ from labdb.models.base import Array, whole
 Mask = NDArray[np.bool_]
 # A count this many standard deviations out lies outside its 95% interval.
 INTERVAL = 1.96
-# The chance of a false flag, at `check` and at `alert`, in the joint test and again in the tests by stage.
-FALSE_ALARMS = (0.014, 0.0005)
+# The size of the joint test, and again of the tests by stage, at `check` and at `alert`. False flags are
+# rarer than this, since whole animals and empty stages are given the benefit of the doubt.
+FALSE_ALARMS = (0.025, 0.0007)
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,11 @@ class Outlook:
 
     def severity(self, errors: Array) -> NDArray[np.int64]:
         """0 where the counts are likely enough, both jointly and by stage; else 1 (check) or 2 (alert)."""
+        return self._severity(errors, self.distance(errors))
+
+    def _severity(self, errors: Array, distance: Array) -> NDArray[np.int64]:
         limits = _limits(errors.shape[1])[(errors == errors).sum(axis=1)]
-        joint, single = self.distance(errors)[:, None], np.fmax.reduce(errors * errors, axis=1)[:, None]
+        joint, single = distance[:, None], np.fmax.reduce(errors * errors, axis=1)[:, None]
         severity: NDArray[np.int64] = ((joint > limits[:, 0]) | (single > limits[:, 1])).sum(axis=1)
         return severity
 
@@ -109,7 +113,10 @@ class Outlook:
         imposed = np.maximum((counts - self.offset) / self.slope, 0.25)
         width = np.maximum(np.sqrt(2 * np.pi) * self.sd * imposed ** (1 - self.power) * self.slope, 1)
         spread = np.where(errors == errors, np.log(width), 0).sum(axis=1)
-        return -self.distance(errors) / 2 - spread, self.severity(errors) == 0
+        distance = self.distance(errors)
+        # Real counts have heavy tails: a few censuses in a hundred scatter twice as widely.
+        chance = np.logaddexp(-distance / 2, np.log(0.004) - distance / 8)
+        return chance - spread, self._severity(errors, distance) == 0
 
     def root_scatter(self) -> Array:
         """The standard deviation of the square root of each count; 0 where it has not been measured."""

@@ -3,11 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 from typing import Protocol
 
 import numpy as np
 
+from labdb.analysis.flags.balance import Limit
 from labdb.analysis.flags.base import Flag, Level, flag_on
 from labdb.analysis.flags.conduct import conduct_flags
 from labdb.analysis.flags.drift import culture_drift, group_drifts, run_starts, signed_errors
@@ -15,7 +16,7 @@ from labdb.analysis.flags.forecasting import Cases
 from labdb.analysis.flags.outlook import INTERVAL
 from labdb.analysis.flags.repeats import LOOK_BACK, earlier_copy, is_telling, key_of
 from labdb.analysis.flags.slips import Slip, likeliest_slip, other_bottles
-from labdb.analysis.flags.survey import Survey
+from labdb.analysis.flags.survey import Survey, Verdicts
 from labdb.protocol.counts import in_symbols
 from labdb.protocol.lifecycle import Known
 from labdb.protocol.record import Census
@@ -27,6 +28,8 @@ NEIGHBOURS = 48
 _TRIED, _VARIED = np.array([-2.0, -1.0, 0.0, 1.0, 2.0]), 4
 # An error this large is a flag by itself.
 _GROSS = 4.0
+# A limit broken by this many allowances is an alert.
+_FAR_BEYOND = 1.5
 
 
 class Surroundings(Protocol):
@@ -85,12 +88,12 @@ class Review:
     def count_flags(self, row: int) -> list[Flag]:
         """A copy explains all else, and an impossible count explains its own miss of the forecast."""
         census, original = self.survey.rows[row], self._original(row)
-        off = self.verdicts.off[row] and not self._follows_a_slip(row)
+        off = self.verdicts.off[row] and (rejudged := self._rejudged(row)).off.all()
         if original is None:
-            return self._misses(row) if off else []
+            return self._misses(row, rejudged) if off else []
         name, day = original
         counts = in_symbols({stage: census.counted.get(stage) for stage in self.survey.stages})
-        source = f"at {when(day)}" if name == census.culture else f"bottle {name} has at this census"
+        source = f"at {when(day)}" if name == census.culture else f"bottle {name} at this census"
         message = f"The same counts as {source} ({counts}), which is unlikely by chance: they may be a copy."
         level = self._level(row) if off else "check"
         repeat = flag_on(self.experiment, census, "repeat", level, message, cause="copy")
@@ -98,7 +101,7 @@ class Review:
             # Counts that suit neither bottle are not explained by the copying.
             peers = self.surroundings.forecasts(census, [name])
             if peers.verdicts.off[peers.place[original]]:
-                return [repeat, *self._misses(row)]
+                return [repeat, *self._misses(row, rejudged)]
         return [repeat]
 
     def _original(self, row: int) -> tuple[str, int] | None:
@@ -115,9 +118,20 @@ class Review:
             return None if twin is None else (twin, census.day)
         return None
 
+    def _broken(self, row: int) -> dict[Limit, float]:
+        """The limits that a census breaks, each with its excess."""
+        found = zip(
+            self.survey.checker.limits, self.verdicts.broken[row], self.verdicts.excess[row], strict=True
+        )
+        return {limit: excess for limit, broken, excess in found if broken}
+
     def _level(self, row: int) -> Level:
-        impossible = self.verdicts.broken[row] & (self.verdicts.excess[row] > 1.5)
-        return "alert" if self.verdicts.severity[row] > 1 or impossible.any() else "check"
+        census, previous = self.survey.rows[row], self.survey.cases.previous[row]
+        impossible = previous is not None and any(
+            excess > _FAR_BEYOND and not limit.could_be_haste(census, previous)
+            for limit, excess in self._broken(row).items()
+        )
+        return "alert" if impossible or self.verdicts.severity[row] > 1 else "check"
 
     def _slip(self, row: int) -> Slip | None:
         if row not in self._slips and self.verdicts.severity[row]:
@@ -127,15 +141,16 @@ class Review:
             self._slips[row] = likeliest_slip(self.survey, row, bottles)
         return self._slips.get(row)
 
-    def _misses(self, row: int) -> list[Flag]:
-        survey, verdicts = self.survey, self.verdicts
+    def _misses(self, row: int, rejudged: Verdicts) -> list[Flag]:
+        survey = self.survey
         census, previous, slip = survey.rows[row], survey.cases.previous[row], self._slip(row)
         assert previous is not None
-        limits = [
-            each for each, broken in zip(survey.checker.limits, verdicts.broken[row], strict=True) if broken
-        ]
+        # Only what stays amiss, whatever a doubtful census behind it held, is laid at this one's door.
+        limits = list(compress(survey.checker.limits, rejudged.broken.all(axis=0)))
+        limits = limits if limits or self.verdicts.severity[row] else list(self._broken(row))
         impossible = [limit.describe(self.experiment.protocol, census, previous) for limit in limits]
-        errors = dict(zip(survey.stages, np.nan_to_num(np.abs(verdicts.errors[row])).tolist(), strict=True))
+        least = np.nan_to_num(np.abs(rejudged.errors)).min(axis=0)
+        errors = dict(zip(survey.stages, least.tolist(), strict=True))
         odd = [stage for stage, error in errors.items() if error > INTERVAL]
         rest = [stage for stage in odd if not any(stage in limit.stages for limit in limits)]
         opening = [f"{slip.words}."] if slip else []
@@ -145,14 +160,13 @@ class Review:
             return flag_on(self.experiment, census, kind, self._level(row), message, cause=cause)
 
         if not limits:
-            stages = odd or [stage for stage, error in errors.items() if error > 1]
-            return [flag("forecast", *opening, self._comparison(row, stages))]
+            return [flag("forecast", *opening, self._comparison(row, odd or survey.stages))]
         # Numbers that were never on this tray say nothing of the balance of its animals.
         if slip and (slip.cause == "digit-added" or (rest and slip.cause in ("swap", "other-bottle"))):
             return [flag("forecast", *opening, *impossible, self._comparison(row, odd))]
         apart = [stage for stage in rest if errors[stage] > _GROSS]
-        within = self._comparison(row, [stage for stage in odd if stage not in apart])
-        balance = flag("balance", *opening, *impossible, within or "One of the two censuses is wrong.")
+        within = self._comparison(row, [stage for stage in odd if stage not in rest])
+        balance = flag("balance", *opening, *impossible, within or "The slip may be in either census.")
         return [balance, flag("forecast", self._comparison(row, apart))] if apart else [balance]
 
     def _comparison(self, row: int, stages: Sequence[str]) -> str:
@@ -164,20 +178,20 @@ class Review:
         ]
         return f"{'; '.join(parts)}. {self.survey.origin(row)}" if parts else ""
 
-    def _follows_a_slip(self, row: int) -> bool:
-        """Whether the census would pass if a doubtful one behind it held what it should have."""
+    def _rejudged(self, row: int) -> Verdicts:
+        """A census judged from the record, and from all else that a doubtful one behind it may have held."""
         survey = self.survey
+        states = [recorded := survey.cases.states[row : row + 1]]
         for lag, earlier in enumerate(survey.earlier[row].tolist()):
             if earlier >= 0 and (self.verdicts.off[earlier] or self._original(earlier)):
                 choices = list(product(*self._could_have_held(earlier)))
-                states = np.repeat(survey.cases.states[row : row + 1], len(choices), axis=0)
-                states[:, lag] = choices
-                cases = Cases(
-                    [survey.rows[row]] * len(choices), [survey.cases.previous[row]] * len(choices), states
-                )
-                if not survey.checker.judge(cases).off.all():
-                    return True
-        return False
+                states.append(np.repeat(recorded, len(choices), axis=0))
+                states[-1][:, lag] = choices
+        if len(states) == 1:
+            return self.verdicts.take([row])
+        every = np.concatenate(states)
+        censuses, previous = [survey.rows[row]] * len(every), [survey.cases.previous[row]] * len(every)
+        return survey.checker.judge(Cases(censuses, previous, every))
 
     def _could_have_held(self, row: int) -> Iterator[set[float]]:
         """For each stage, what may really have been returned at a doubtful census.
@@ -188,8 +202,7 @@ class Review:
         likely = verdicts.outlook.take([row]).counts_at(_TRIED[:, None])
         if (slip := self._slip(row)) and slip.counts is not None:
             likely = np.vstack([likely, slip.counts])
-        limits = zip(survey.checker.limits, verdicts.broken[row], strict=True)
-        accused = {stage for limit, broken in limits if broken for stage in limit.stages}
+        accused = {stage for limit in self._broken(row) for stage in limit.stages}
         worst = np.argsort(-np.nan_to_num(np.abs(verdicts.errors[row])))[:_VARIED]
         for column, stage in enumerate(survey.stages):
             recorded = census.returned.get(stage)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,10 @@ class Verdicts:
     severity: NDArray[np.int64]
     excess: Array
     broken: Mask
+
+    def take(self, rows: list[int]) -> "Verdicts":
+        arrays: tuple[Any, ...] = (self.counts, self.errors, self.severity, self.excess, self.broken)
+        return Verdicts(self.outlook.take(rows), *(array[rows] for array in arrays))
 
     @cached_property
     def off(self) -> Mask:
