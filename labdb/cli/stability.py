@@ -85,12 +85,12 @@ def stability(
     if json:
         show.as_json(result.to_json())
         return
-    _show(result, details)
+    show_stability(result, details)
     if files:
         show.line(f"\nWrote the figures and tables in {files}.")
 
 
-def _show(result: "Stability", details: bool) -> None:
+def show_stability(result: "Stability", details: bool = False) -> None:
     from labdb.report.sections import stability as words
     from labdb.report.sections import stability_tables as tables
 
