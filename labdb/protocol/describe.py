@@ -49,9 +49,10 @@ def start_in_words(protocol: Protocol, treatment: Treatment) -> str:
 
 
 def rules_in_words(protocol: Protocol, treatment: Treatment) -> list[str]:
-    """A sentence for each rule, with its window."""
+    """A sentence for each run of rules that share a window."""
     lines = [
-        f"{rule.timing() or 'at every census'}, {rule.describe(protocol.label)}." for rule in treatment.rules
+        f"{timing or 'at every census'}, {'; then '.join(rule.describe(protocol.label) for rule in rules)}."
+        for timing, rules in groupby(treatment.rules, key=lambda rule: rule.timing())
     ]
     return [sentence(line) for line in lines] or ["Count, and return all that are alive."]
 

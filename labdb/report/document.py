@@ -11,6 +11,15 @@ Cell = str | int | float | None
 
 
 @dataclass(frozen=True)
+class Column:
+    """A column as it is shown. Numbers line up on the right."""
+
+    name: str
+    texts: Sequence[str]
+    numeric: bool
+
+
+@dataclass(frozen=True)
 class Table:
     """`name` is a file name without its ending. The page shows the first `most` rows; the CSV holds all."""
 
@@ -20,15 +29,14 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     most: int = 60
 
-    @property
-    def shown(self) -> list[list[str]]:
-        return [[cell_text(cell) for cell in row] for row in self.rows[: self.most]]
-
-    @property
-    def numeric(self) -> list[bool]:
-        """For each column, whether it holds only numbers, which line up on the right."""
-        rows = self.rows[: self.most]
-        return [not any(isinstance(row[i], str) for row in rows) for i in range(len(self.columns))]
+    def shown(self) -> list[Column]:
+        """The first rows as text, without the columns that have nothing in them."""
+        by_column = zip(*self.rows[: self.most], strict=True) if self.rows else ([] for _ in self.columns)
+        return [
+            Column(name, _texts(cells), not any(isinstance(cell, str) for cell in cells))
+            for name, cells in zip(self.columns, by_column, strict=True)
+            if not cells or any(cell not in (None, "") for cell in cells)
+        ]
 
     @property
     def rest(self) -> str:
@@ -91,9 +99,16 @@ class Document:
 SIMULATED = "Simulated data. These numbers come from a model; no animals were counted."
 
 
-def cell_text(cell: Cell) -> str:
-    if cell is None:
-        return "–"
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    """Numbers that were rounded keep their places, so that the points line up."""
+    floats = [cell for cell in cells if isinstance(cell, float)]
+    places = next((n for n in range(5) if all(round(each, n) == each for each in floats)), None)
+    return [cell_text(cell, places) for cell in cells]
+
+
+def cell_text(cell: Cell, places: int | None = None) -> str:
     if not isinstance(cell, float):
-        return str(cell)
-    return f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
+        return "–" if cell is None else str(cell)
+    if abs(cell) < 1e9 and (places is not None or abs(cell) >= 1e4):
+        return f"{cell + 0:.{places or 0}f}"
+    return f"{cell:.4g}"

@@ -1,13 +1,15 @@
 """A report as a PDF."""
 
 import io
+from collections.abc import Sequence
+from textwrap import shorten
 from typing import Any
 
 from reportlab import platypus
 from reportlab.lib.units import inch, mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from labdb.report.document import SIMULATED, Caution, Document, Part, Points, Table, Verbatim
+from labdb.report.document import SIMULATED, Caution, Column, Document, Part, Points, Table, Verbatim
 from labdb.report.pdf_base import BOLD, MONO, REGULAR, build_pdf, paper_size, paragraph, text_style
 from labdb.report.style import INK, MUTED, WIDTH, Plot
 
@@ -67,15 +69,17 @@ def _flow(part: Part, number: str) -> list[Any]:
 
 
 def _table(table: Table) -> Any:
-    size, rows = 7.5 if len(table.columns) < 10 else 6.5, table.shown
-    styles = {
-        font: [text_style(size, font, alignment=2 if numeric else 0) for numeric in table.numeric]
-        for font in (BOLD, REGULAR)
-    }
-    cells = [
-        [paragraph(text[:1500], style) for text, style in zip(row, styles[font], strict=True)]
-        for font, row in ((BOLD, table.columns), *((REGULAR, row) for row in rows))
-    ]
+    columns = table.shown()
+    size, by_column = 7.5 if len(columns) < 10 else 6.5, []
+    for column in columns:
+        head, body = (
+            text_style(size, font, alignment=2 if column.numeric else 0) for font in (BOLD, REGULAR)
+        )
+        # A row cannot be split over pages, so a very long note is cut; the CSV has it whole.
+        by_column.append(
+            [paragraph(column.name, head), *(paragraph(shorten(each, 1200), body) for each in column.texts)]
+        )
+    cells = [list(row) for row in zip(*by_column, strict=True)]
     style = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
@@ -84,23 +88,17 @@ def _table(table: Table) -> Any:
         *((f"{side}PADDING", (0, 0), (-1, -1), _PAD) for side in ("LEFT", "RIGHT")),
         *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
     ]
-    return platypus.Table(cells, _widths(table, rows, size), repeatRows=1, style=style)
+    return platypus.Table(cells, _widths(columns, size), repeatRows=1, style=style)
 
 
-def _widths(table: Table, rows: list[list[str]], size: float) -> list[float]:
+def _widths(columns: Sequence[Column], size: float) -> list[float]:
     """Narrow columns get all they need; wide ones share what is left, and wrap."""
-    wanted = [
-        2 * _PAD
-        + 1
-        + max(
-            [
-                *(stringWidth(word, BOLD, size) for word in name.split()),
-                *(stringWidth(row[i], REGULAR, size) for row in rows),
-                0,
-            ]
+    wanted = []
+    for column in columns:
+        head = [stringWidth(word, BOLD, size) for word in column.name.split()]
+        wanted.append(
+            2 * _PAD + 1 + max([0, *head, *(stringWidth(each, REGULAR, size) for each in column.texts)])
         )
-        for i, name in enumerate(table.columns)
-    ]
     widths, left = [0.0] * len(wanted), _WIDTH
     for done, index in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
         widths[index] = min(wanted[index], left / (len(wanted) - done))

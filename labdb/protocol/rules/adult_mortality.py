@@ -18,7 +18,7 @@ class AdultMortality(AdultRate):
     mu_a: Share
 
     def describe(self, labels: Labels) -> str:
-        return f"add or remove {labels[ADULTS]} so that their mortality is mu_a = {self.mu_a:f}"
+        return f"impose adult mortality mu_a = {self.mu_a:f}"
 
     def rates(self) -> dict[str, Decimal]:
         return {"mu_a": self.mu_a}

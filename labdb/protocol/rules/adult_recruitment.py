@@ -16,7 +16,7 @@ class AdultRecruitment(AdultRate):
     c_pa: Amount
 
     def describe(self, labels: Labels) -> str:
-        return f"add or remove {labels[ADULTS]} so that recruitment follows c_pa = {self.c_pa:f}"
+        return f"impose recruitment with c_pa = {self.c_pa:f}"
 
     def reads(self) -> list[str]:
         return [PUPAE]

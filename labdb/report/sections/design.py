@@ -31,7 +31,7 @@ def design_section(record: Record, today: dt.date) -> Section:
     parts: list[Part] = [
         " ".join(_planned(record)),
         " ".join(_as_run(record)),
-        Table("design", caption, ["Treatment", "Cultures", "Rules"], rows),
+        Table("design", caption, ["treatment", "cultures", "rules"], rows),
     ]
     if protocol.assumptions:
         parts += ["The protocol assumes what its source does not give:", Points(protocol.assumptions)]

@@ -41,13 +41,13 @@ def manipulations_section(record: Record) -> Section:
             Table(
                 "manipulation-totals",
                 "Animals moved, in all.",
-                ["Treatment", "Stage", "Times", "Taken out", "Added"],
+                ["treatment", "stage", "times", "taken out", "added"],
                 totals,
             ),
             Table(
                 "manipulations",
                 "Manipulations, the latest first.",
-                ["Culture", "Week", "Counted", "Done", "Returned"],
+                ["culture", "week", "counted", "done", "returned"],
                 rows,
                 12,
             ),
@@ -84,12 +84,12 @@ def deviations_section(record: Record, history: Sequence[Happening]) -> Section:
     ]
     parts: list[Part] = []
     if deviations:
-        columns = ["Culture", "Week", "Prescribed", "Done", "Reason"]
+        columns = ["culture", "week", "prescribed", "done", "reason"]
         parts.append(
             Table("deviations", "Where the hands did not follow the instruction.", columns, deviations)
         )
     if changes:
-        columns = ["Date", "By", "Culture", "Week", "What", "Reason"]
+        columns = ["date", "by", "culture", "week", "what", "reason"]
         parts.append(
             Table("corrections", "Corrections and other changes. Old values are kept.", columns, changes)
         )

@@ -52,7 +52,7 @@ def periods_section(record: Record) -> Section:
             rows.append(cells)
     if not rows:
         return Section(TITLE, ["There is nothing to sum up until a census after the start is confirmed."])
-    columns = ["Treatment", "Period", *(f"{stage} {what}" for stage in stages for what in ("mean", "SD"))]
+    columns = ["treatment", "period", *(f"{stage} {what}" for stage in stages for what in ("mean", "SD"))]
     caption = (
         "The mean and the standard deviation over time of what was returned, taken in each culture and then "
         "averaged over the treatment's cultures. The start is left out."

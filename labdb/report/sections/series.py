@@ -12,13 +12,13 @@ from labdb.protocol.record import Record
 from labdb.report.document import Part, Section, Table
 from labdb.report.sections.design import members
 from labdb.report.sections.periods import rule_window
-from labdb.report.style import ALERT, INK, MUTED, Plot, stage_colour
-from labdb.words import amount, sentence, some_of
+from labdb.report.style import ALERT, INK, Plot, stage_colour
+from labdb.words import amount, some_of
 
 MOST_DRAWN = 160
 # Past this many censuses a panel needs the page's whole width.
 _LONG_SERIES = 60
-_MOST_HEIGHT, _TOP, _BOTTOM = 8.6, 0.42, 0.4
+_MOST_HEIGHT, _TOP, _BOTTOM = 8.6, 0.46, 0.4
 
 Forecasts = Mapping[tuple[str, int], Mapping[str, Band]]
 
@@ -131,17 +131,11 @@ def _draw(series: _Series, cultures: Sequence[str], mixed: bool, figure: Any) ->
         about = (
             f" ({experiment.cultures[name].treatment[:24]})" if mixed and stage == series.stages[0] else ""
         )
-        label = experiment.protocol.label[stage]
-        axes.set_title(
-            f"{name[:24]}{about}: {label}" if len(series.stages) > 1 else f"{name[:24]}{about}",
-            y=1,
-            pad=3,
-            fontsize=7.5,
-        )
-    if len(series.stages) == 1:
-        figure.text(
-            0.01, 1 - 0.14 / height, sentence(experiment.protocol.label[series.stages[0]]), color=MUTED
-        )
+        label = f": {experiment.protocol.label[stage]}" if len(series.stages) > 1 else ""
+        axes.set_title(f"{'' if mixed else 'Culture '}{name[:24]}{about}{label}", y=1, pad=3, fontsize=7.5)
+    heading = [] if mixed else [experiment.cultures[cultures[0]].treatment[:70]]
+    heading += [experiment.protocol.label[series.stages[0]]] if len(series.stages) == 1 else []
+    figure.text(0.01, 1 - 0.15 / height, ": ".join(heading), fontweight="bold")
 
 
 def _panel(axes: Any, series: _Series, name: str, stage: str, length: int) -> None:

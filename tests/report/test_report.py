@@ -1,0 +1,131 @@
+import base64
+import csv
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pypdfium2
+import pytest
+
+import labdb
+from labdb.report.document import Table
+from labdb.report.sections.periods import periods_section
+from tests.builders import protocol_text
+
+HOSTILE = "<script>alert(1)</script> $x^$ & =1+1"
+SHOCK = '{ rule = "perturbation", add = { A = 100 }, from_week = 6, to_week = 8 }'
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_main_job_on_real_data(cli, real_file):
+    cli("import", real_file("desharnais-1980-controls.csv"), "--experiment", "desharnais")
+    assert cli.json("fit", "desharnais")["parameters"]["b"]["estimate"] == pytest.approx(7.89828, rel=1e-3)
+    cli("report", "desharnais", "--output", "report.html")
+    page = Page(Path("report.html").read_text(encoding="utf-8"))
+    assert "76 censuses of 4 cultures, up to week 36" in page.text
+    assert "7.898" in page.text
+    assert "2-cycle" in page.text
+    assert "simulated data" not in page.text.lower()
+
+
+def test_on_day_one_each_section_says_why_it_is_empty(lab):
+    labdb.create_experiment(lab, "x", "refuges")
+    text = Page(labdb.report_html(lab, "x")).text
+    assert "21 cultures are set up, and none has been counted yet." in text
+    assert "no series to draw" in text
+    assert not re.search(r"\bnan\b|None", text)
+
+
+@pytest.fixture
+def eventful(lab):
+    """Six censuses of two cultures, with all that can go wrong."""
+    text = protocol_text(SHOCK, extra=f'[[treatments]]\nname = "{HOSTILE}"')
+    labdb.create_experiment(lab, HOSTILE, text=text, start="2026-01-05")
+    for number, adults in enumerate([10, 20, 30, 50, 70, 100], 1):
+        for culture, more in (("1", 0), ("2", 10)):
+            counts = {"L": 9 + number, "P": 5, "A": adults + more}
+            labdb.add_census(lab, HOSTILE, culture, counts, census=number, done=True)
+    labdb.confirm_census(lab, HOSTILE, "1", week=12, adjust={"A": -1}, reason=HOSTILE)
+    labdb.correct_census(lab, HOSTILE, "2", {"L": 77}, week=2, reason="misread")
+    labdb.amend_experiment(lab, HOSTILE, text=text.replace("40", "60"), week=14, reason="funded")
+    labdb.miss_census(lab, HOSTILE, "1", "snow", week=14)
+    labdb.mark_culture(lab, HOSTILE, "2", "lost", "dropped")
+    return lab
+
+
+def test_the_methods_tell_the_experiment_as_it_was_run_and_text_stays_text(eventful):
+    page = Page(labdb.report_html(eventful, HOSTILE))
+    for told in (
+        "Censuses missed: 1; handled otherwise than prescribed: 1.",
+        "From week 14 the protocol was amended (funded).",
+        "Cultures stopped: 2 (lost, week 14).",
+        "corrected: L 10 → 77",
+        HOSTILE,
+    ):
+        assert told in page.text
+    assert "script" not in page.tags
+    assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
+
+
+def test_means_and_variability_before_during_and_after(eventful):
+    (table,) = periods_section(labdb.load_record(eventful, HOSTILE)).parts
+    adults = {row[1]: row[-2:] for row in table.rows}
+    # Returned: 10, 20 | 130, 150 | 70, 99 in one culture, and 20, 30 | 140, 160 | 80, 110 in the other.
+    assert adults == {
+        "before: weeks 2–4": [20, 7.1],
+        "during: weeks 6–8": [145, 14.1],
+        "after: weeks 10–12": [89.8, 20.9],
+    }
+
+
+def test_the_pdf_and_the_files_hold_the_same_report(eventful, tmp_path):
+    labdb.write_report(eventful, HOSTILE, tmp_path / "r.pdf", files=tmp_path / "parts")
+    text = " ".join(
+        " ".join(page.get_textpage().get_text_range().split())
+        for page in pypdfium2.PdfDocument(tmp_path / "r.pdf")
+    )
+    assert HOSTILE in text
+    assert "corrected: L 10 → 77" in text
+    assert (tmp_path / "parts" / "series-1.png").read_bytes().startswith(b"\x89PNG")
+    assert b"<svg" in (tmp_path / "parts" / "series-1.svg").read_bytes()
+    with (tmp_path / "parts" / "counts.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert sum(int(row["A"] or 0) for row in csv.DictReader(file)) == 200 + 280 + 340
+
+
+def test_every_figure_of_simulated_data_says_so(lab):
+    labdb.store_rehearsal(lab, labdb.rehearse("jillson", seed=1, censuses=12), "s")
+    labdb.fit(lab, "s")
+    page = Page(labdb.report_html(lab, "s"))
+    figures = [base64.b64decode(link.split(",")[1]) for link in page.links if link.startswith("data:")]
+    assert len(figures) >= 5
+    assert all(b"Simulated data" in figure for figure in figures)
+    assert "no animals were counted" in page.text
+
+
+def test_a_table_lines_up_its_points_and_drops_empty_columns():
+    table = Table(
+        "t",
+        "",
+        ["a", "b", "c", "d"],
+        [[1.5, 1 / 3, None, "x"], [2.0, 12345.678901, "", None], [0, 0, 0, 0]],
+        2,
+    )
+    assert [(each.name, each.texts) for each in table.shown()] == [
+        ("a", ["1.5", "2.0"]),
+        ("b", ["0.3333", "12346"]),
+        ("d", ["x", "–"]),
+    ]
+    assert table.rest.startswith("1 more row:")
