@@ -1,0 +1,128 @@
+"""A whole paper sheet at once: one census of many cultures, all of it or none."""
+
+import datetime as dt
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from labdb.errors import Conflict, LabError
+from labdb.lab.inputs import clean_name, parse_date
+from labdb.lab.recording import (
+    AlreadyEntered,
+    Entry,
+    around,
+    check_free,
+    entry_of,
+    find,
+    number_of,
+    place,
+    save,
+    typed_counts,
+)
+from labdb.lab.session import Lab, reading, writing
+from labdb.protocol import lifecycle
+from labdb.protocol.counts import Typed
+from labdb.protocol.record import Census
+from labdb.store import censuses
+from labdb.store.book import Book
+from labdb.words import when
+
+# Each culture's counts, by stage.
+Rows = Mapping[str, Mapping[str, Typed]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """By culture: each row as it is or would be stored, or why it cannot be."""
+
+    entries: dict[str, Entry]
+    problems: dict[str, str]
+
+
+class _RollBack(Exception):
+    pass
+
+
+def get_grid(lab: Lab, experiment: str, day: int) -> dict[str, Entry]:
+    """The censuses stored for one day of an experiment."""
+    with reading(lab, experiment) as book:
+        return {each.culture: entry_of(book, each) for each in censuses.current(book, None, day, day)}
+
+
+def add_grid(
+    lab: Lab,
+    experiment: str,
+    day: int,
+    rows: Rows,
+    *,
+    date: dt.date | str | None = None,
+    counted_by: str | None = None,
+    preview: bool = False,
+) -> Grid:
+    """Store every row, or refuse them all. A row that is stored already with the same counts is left be.
+
+    `preview` goes through the same steps and then undoes them, so it finds the same problems and flags.
+    """
+    if not rows:
+        raise LabError("No count was given. Type or paste the sheet first.")
+    date, counted_by = parse_date(date), clean_name(counted_by or lab.user, "counter's name")
+    grid = Grid({}, {})
+    with suppress(_RollBack), writing(lab, experiment) as book:
+        for culture, counts in rows.items():
+            name, _ = place(book, culture, {"day": day})
+            try:
+                _add_row(book, name, day, counts, date, counted_by)
+            except LabError as error:
+                grid.problems[name] = str(error)
+        if grid.problems and not preview:
+            raise LabError("\n".join(f"Culture {name}: {why}" for name, why in grid.problems.items()))
+        # Judged only now, since a row's flags and instruction can depend on the rows after it.
+        stored = {each.culture: each for each in censuses.current(book, None, day, day)}
+        grid.entries.update(
+            (name, entry_of(book, stored[name])) for name in rows if name not in grid.problems
+        )
+        if preview:
+            raise _RollBack
+    return grid
+
+
+def _add_row(
+    book: Book, culture: str, day: int, counts: Mapping[str, Typed], date: dt.date, counted_by: str
+) -> None:
+    if blank := [stage for stage, typed in counts.items() if typed == ""]:
+        raise LabError(f"{blank[0]} is empty. Type its count: 0 for none, or NA if it was not counted.")
+    counted, known = typed_counts(book, day, counts), around(book, culture, day)
+    if all(count is None for count in counted.values()):
+        raise LabError("Nothing was counted. Leave the row empty, and mark the census missed at the bench.")
+    if (stored := known.get((culture, day))) and stored.status != "missed":
+        if all(stored.counted.get(stage) == count for stage, count in counted.items()):
+            return
+        raise AlreadyEntered(stored)
+    check_free(book, culture, day)
+    census = lifecycle.prescribed(book.experiment, culture, day, counted, known)
+    save(
+        book,
+        replace(census, number=number_of(book, culture, day), date=date, counted_by=counted_by),
+        "counted",
+        known,
+    )
+
+
+def confirm_grid(lab: Lab, experiment: str, day: int, revisions: Mapping[str, int]) -> list[Census]:
+    """Record that instructions were carried out as prescribed, given the revision of each that was seen."""
+    if not revisions:
+        raise LabError("No culture was ticked. Tick those whose instructions were carried out.")
+    confirmed = []
+    with writing(lab, experiment) as book:
+        for culture, seen in revisions.items():
+            census, known = find(book, culture, {"day": day})
+            prescribed = census.instruction.adjust if census.instruction else None
+            if (census.status, census.revision, census.adjustment) == ("done", seen + 1, prescribed):
+                continue  # The same confirmation, sent again.
+            if (census.status, census.revision) != ("pending", seen) or prescribed is None:
+                raise Conflict(
+                    f"Culture {culture} at {when(day)} has changed, or has no instruction to confirm. "
+                    "Nothing was confirmed: reload the sheet."
+                )
+            confirmed.append(save(book, lifecycle.confirmed(census, prescribed), "confirmed", known).census)
+    return confirmed

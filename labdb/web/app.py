@@ -1,0 +1,65 @@
+"""The application: its routes, its guards, and the daily backup."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from labdb.errors import LabError
+from labdb.lab.care import daily_backup
+from labdb.lab.session import Lab
+from labdb.version import __version__
+from labdb.web import api
+from labdb.web.guards import Guards
+from labdb.web.refusals import refusal
+from labdb.web.throttle import Throttle
+from labdb.web.views import bench, culture, downloads, experiment, grid, importing, login, today
+from labdb.web.worker import Worker
+
+ROUTERS = tuple(
+    each.router for each in (api, bench, today, grid, culture, experiment, downloads, importing, login)
+)
+_BACKUP_CHECK_SECONDS = 3600
+
+
+def create_app(lab: Lab, worker: Worker, *, hosts: Collection[str] = (), shared: bool = False) -> FastAPI:
+    """`hosts` are the names that it answers to. A `shared` server never works without a login."""
+    # FastAPI's own documentation pages load scripts from the internet, and its schema has no guard.
+    app = FastAPI(
+        title="labdb", version=__version__, description=api.ABOUT, openapi_url=None, lifespan=_lifespan
+    )
+    app.state.lab, app.state.worker, app.state.shared, app.state.throttle = lab, worker, shared, Throttle()
+    for router in ROUTERS:
+        app.include_router(router, include_in_schema=router in (api.router, downloads.router))
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    for kind in (LabError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, refusal)
+    app.add_middleware(Guards, hosts=hosts)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.backup_fault = ""
+    backups = asyncio.create_task(_keep_backed_up(app))
+    yield
+    backups.cancel()
+    app.state.worker.close()
+
+
+async def _keep_backed_up(app: FastAPI) -> None:
+    """A backup that fails must not stop the bench; it is logged, and shown on the first page."""
+    while True:
+        try:
+            await asyncio.to_thread(daily_backup, app.state.lab)
+            app.state.backup_fault = ""
+        except (LabError, OSError) as error:
+            app.state.backup_fault = f"Today's backup was not made. {error}"
+            logging.getLogger("uvicorn.error").warning(app.state.backup_fault)
+        await asyncio.sleep(_BACKUP_CHECK_SECONDS)

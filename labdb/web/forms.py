@@ -1,0 +1,86 @@
+"""Reading what a page's form sends."""
+
+import re
+from collections.abc import AsyncIterator, Mapping
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from starlette.datastructures import ImmutableMultiDict, UploadFile
+
+from labdb.errors import LabError, unknown
+from labdb.protocol.load import read_protocol_text, shipped_protocols
+
+# A grid has a field for each count of each culture.
+_MOST_FIELDS = 100_000
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A field that was not sent reads as empty text."""
+
+    sent: ImmutableMultiDict[str, Any]
+
+    def __getitem__(self, name: str) -> str:
+        return next(reversed(self.all(name)), "")
+
+    def all(self, name: str) -> list[str]:
+        return [value.replace("\r\n", "\n") for value in self.sent.getlist(name) if isinstance(value, str)]
+
+    def whole(self, name: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,18}", text := self[name].strip()):
+            raise LabError(f"The {name} must be a whole number, of at most 18 digits.")
+        return int(text)
+
+    def ticked(self, name: str) -> bool:
+        if (text := self[name].strip().lower()) not in ("", "0", "false", "1", "true"):
+            raise LabError(f"{name} is true or false, not '{text[:40]}'.")
+        return text in ("1", "true")
+
+    def lines(self, name: str) -> list[str]:
+        """A list, sent one item a line or one item a field."""
+        return [line.strip() for text in self.all(name) for line in text.split("\n") if line.strip()]
+
+    def under(self, prefix: str) -> dict[str, str]:
+        """The fields 'count.L' and 'count.P', as {'L': ..., 'P': ...}."""
+        return {
+            name.removeprefix(f"{prefix}."): value.strip()
+            for name, value in self.sent.items()
+            if name.startswith(f"{prefix}.") and isinstance(value, str)
+        }
+
+    def file(self, name: str) -> UploadFile | None:
+        value = self.sent.get(name)
+        return value if isinstance(value, UploadFile) and value.filename else None
+
+    @property
+    def request(self) -> str | None:
+        """The key by which a resent form is known. It covers what was typed: edited, it is a new request."""
+        whole = repr(sorted((name, str(value)) for name, value in self.sent.multi_items()))
+        return blake2b(whole.encode(), digest_size=16).hexdigest() if self["request"] else None
+
+    @property
+    def place(self) -> dict[str, Any]:
+        """The census that the form is about, as the use cases and the pages both name it."""
+        return {"experiment": self["experiment"], "culture": self["culture"], "day": self.whole("day")}
+
+
+def filled(fields: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in fields.items() if value}
+
+
+def shipped_text(name: str) -> str:
+    """A request may name a shipped protocol, but never a file on the server."""
+    if name not in shipped_protocols():
+        raise unknown("shipped protocol", name, shipped_protocols())
+    return read_protocol_text(name)
+
+
+async def _read(request: Request) -> AsyncIterator[Fields]:
+    async with request.form(max_fields=_MOST_FIELDS, max_files=1) as sent:
+        yield Fields(sent)
+
+
+# Put it after the role among a route's arguments, so that a stranger's upload is never read.
+Form = Annotated[Fields, Depends(_read)]

@@ -1,0 +1,90 @@
+"""What holds for every request: a known host, no writes from other sites, a bounded size, strict headers."""
+
+import re
+from collections.abc import Collection
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from labdb.files import limits
+from labdb.web.refusals import refusal
+
+LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
+MOST_BYTES = 4_000_000
+_UPLOADS = ("/import", "/api/import")
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    # The back button must never bring up an instruction that has since changed.
+    "Cache-Control": "no-store",
+}
+
+
+def host_name(header: str) -> str:
+    """A Host header without its port; empty if it is malformed."""
+    found = _HOST.fullmatch(header.lower())
+    return found[1] or found[2] if found else ""
+
+
+class Guards:
+    def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
+        self.app, self.hosts = app, LOOPBACK_NAMES | set(hosts)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        most, received = limits.MOST_BYTES if scope["path"] in _UPLOADS else MOST_BYTES, 0
+
+        async def receive_bounded() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > most:
+                raise _too_large(most)
+            return message
+
+        async def send_strict(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        if objection := self._objection(scope, most):
+            await refusal(Request(scope), objection)(scope, receive, send_strict)
+        else:
+            await self.app(scope, receive_bounded, send_strict)
+
+    def _objection(self, scope: Scope, most: int) -> HTTPException | None:
+        headers = Headers(scope=scope)
+        host, own_address = headers.get("host", "").lower(), (scope.get("server") or [None])[0]
+        # Another site can point its own name at this machine, and would then count as the same origin.
+        if host_name(host) not in {*self.hosts, own_address}:
+            return HTTPException(
+                400, "labdb does not answer to that host name. To add it, give --allow-host."
+            )
+        if scope["method"] not in ("GET", "HEAD"):
+            # Browsers send one of these headers with every write; scripts send neither.
+            origin, site = headers.get("origin"), headers.get("sec-fetch-site", "none")
+            own = (None, f"http://{host}", f"https://{host}")
+            if site not in ("same-origin", "none") or (origin and origin.lower()) not in own:
+                return HTTPException(
+                    403, "That was sent from another site, so it was refused. Use labdb's own page."
+                )
+        length = headers.get("content-length", "")
+        return _too_large(most) if length.isdecimal() and int(length) > most else None
+
+
+def _too_large(most: int) -> HTTPException:
+    return HTTPException(
+        413, f"That is over {most // 10**6} MB, more than labdb takes here. Send less at once."
+    )

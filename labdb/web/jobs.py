@@ -1,0 +1,51 @@
+"""The slow use cases, as the worker runs them. Each imports only what it needs, to start quickly."""
+
+from typing import Any, Literal
+
+from labdb.lab.session import Lab
+
+File = Literal[
+    "report.html",
+    "report.pdf",
+    "sheet.pdf",
+    "labels.pdf",
+    "blank.xlsx",
+    "data.csv",
+    "data.xlsx",
+    "package.zip",
+]
+_FORMATS = {"data.csv": "csv", "data.xlsx": "xlsx", "package.zip": "package"}
+
+
+def fit(lab: Lab, experiment: str, **options: Any) -> dict[str, Any]:
+    from labdb.lab import fitting
+
+    return fitting.fit(lab, experiment, **options).to_json()
+
+
+def import_upload(lab: Lab, experiment: str, data: bytes, **options: Any) -> tuple[dict[str, Any], list[str]]:
+    """What was understood, as JSON and in words."""
+    from labdb.lab.importing import import_file
+
+    summary = import_file(lab, experiment, data, **options)
+    return summary.to_json(), summary.lines()
+
+
+def make_file(lab: Lab, experiment: str, file: File, week: float | None, paper: str) -> bytes:
+    if file in ("report.html", "report.pdf"):
+        from labdb.lab.reporting import report_html, report_pdf
+
+        if file == "report.html":
+            return report_html(lab, experiment).encode()
+        return report_pdf(lab, experiment, paper=paper)
+    if file in ("sheet.pdf", "labels.pdf"):
+        from labdb.lab.paper import labels_pdf, sheet_pdf
+
+        if file == "labels.pdf":
+            return labels_pdf(lab, experiment, layout=paper)
+        return sheet_pdf(lab, experiment, paper=paper, week=week)
+    from labdb.lab.exporting import blank_workbook, export_data
+
+    if file == "blank.xlsx":
+        return blank_workbook(lab, experiment, week=week)
+    return export_data(lab, experiment, format=_FORMATS[file])

@@ -1,0 +1,83 @@
+"""Pages, redirects, JSON and files."""
+
+import datetime as dt
+import json
+import re
+import secrets
+from hashlib import blake2b
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from labdb import words
+from labdb.protocol.counts import in_symbols, in_words
+from labdb.protocol.record import Experiment
+
+
+def link(path: str, **values: Any) -> str:
+    """Names go in the query, since a path cannot carry every one of them: '..' and 'a/b' are fine names."""
+    query = urlencode({key: value for key, value in values.items() if value is not None}, doseq=True)
+    return f"{path}?{query}" if query else path
+
+
+def draft_key(experiment: Experiment, *parts: object) -> str:
+    """Where a browser keeps what is typed. Another lab at the same address gets other keys."""
+    named = json.dumps([experiment.name, str(experiment.versions[0].at), *parts])
+    return blake2b(named.encode(), digest_size=12).hexdigest()
+
+
+def _date(day: dt.date, weekday: bool = False) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}" if weekday else f"{day.day} {day:%b %Y}"
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("labdb.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.globals.update(link=link, draft_key=draft_key, new_key=lambda: secrets.token_hex(12))
+_TEMPLATES.filters.update(
+    {
+        each.__name__: each
+        for each in (words.amount, words.listing, words.sentence, words.when, words.week_of)
+    },
+    in_symbols=in_symbols,
+    in_words=in_words,
+    date=_date,
+    time=lambda at: f"{_date(at.astimezone())}, {at.astimezone():%H:%M}",
+    twice=lambda value: (value, value),
+    figure=lambda value: "–" if value is None else f"{value:.4g}",
+    # An order's sentences each start with a verb; a name inside one may hold a full stop too.
+    sentences=lambda order: re.split(r"(?<=\.) (?=[A-Z][a-z]+ )", order),
+)
+
+
+def page(request: Request, name: str, status: int = 200, /, **values: Any) -> Response:
+    around = {
+        "visitor": getattr(request.state, "visitor", None),
+        "experiment": None,
+        "path": request.scope["path"],
+    }
+    return HTMLResponse(_TEMPLATES.get_template(f"{name}.html").render(around | values), status)
+
+
+def go_to(path: str, /, anchor: str = "", **values: Any) -> Response:
+    return RedirectResponse(link(path, **values) + (anchor and f"#{anchor}"), 303)
+
+
+def as_json(value: Any, status: int = 200) -> Response:
+    return Response(json.dumps(value, allow_nan=False), status, media_type="application/json")
+
+
+def attachment(content: bytes, name: str, media_type: str) -> Response:
+    """The name is made fit for any file system, and sent both in ASCII and whole."""
+    name = re.sub(r'[\\/:*?"<>|\s]+', "-", name).lstrip(".-")
+    plain = re.sub(r"[^A-Za-z0-9.()-]", "_", name)
+    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,7 @@
+import "./pages.js";
+import "./bench.js";
+import "./drafts.js";
+import "./grid.js";
+
+document.querySelector("[autofocus]")?.focus();
+document.dispatchEvent(new Event("labdb:shown"));

@@ -1,0 +1,110 @@
+"""One culture: its series, instructions and trail; and putting one of its censuses right."""
+
+import datetime as dt
+
+from fastapi import APIRouter, Request, Response
+
+from labdb.lab.corrections import correct_census, move_census, void_census
+from labdb.lab.entry import get_census
+from labdb.lab.experiments import add_note, mark_culture
+from labdb.lab.flags import list_flags, one_step_forecasts
+from labdb.lab.series import get_history, load_record
+from labdb.lab.session import Lab
+from labdb.web.access import Technician, Viewer
+from labdb.web.charts import panels
+from labdb.web.forms import Fields, Form
+from labdb.web.replies import go_to, page
+
+router = APIRouter()
+
+
+@router.get("/culture")
+def culture(request: Request, lab: Viewer, experiment: str, culture: str) -> Response:
+    record = load_record(lab, experiment, [culture])
+    series = record.series[culture]
+    # Only the bands of counts that are in: the next one's would bias whoever makes it.
+    forecasts = one_step_forecasts(lab, experiment, [culture])
+    bands = {each.day: forecasts.get((culture, each.day), {}) for each in series if each.status != "missed"}
+    return page(
+        request,
+        "culture",
+        experiment=record.experiment,
+        bottle=record.experiment.cultures[culture],
+        series=series,
+        panels=panels(record.experiment.protocol, series, bands),
+        flags=list_flags(lab, experiment, status="all", cultures=[culture]),
+        trail=get_history(lab, experiment, culture),
+    )
+
+
+@router.post("/culture/note")
+def note(lab: Technician, form: Form) -> Response:
+    note_once(lab, form["experiment"], form["note"], form["culture"])
+    return _back(form, "notes")
+
+
+def note_once(lab: Lab, experiment: str, text: str, culture: str) -> None:
+    """The same note from the same person within ten minutes is a form sent again."""
+    since = dt.datetime.now(dt.UTC) - dt.timedelta(minutes=10)
+    recent = ((line.user, line.detail) for line in get_history(lab, experiment, culture) if line.at > since)
+    if (lab.user, text.strip()) not in recent:
+        add_note(lab, experiment, text, culture)
+
+
+@router.post("/culture/mark")
+def mark(lab: Technician, form: Form) -> Response:
+    mark_culture(lab, form["experiment"], form["culture"], form["status"], form["reason"])
+    return _back(form)
+
+
+@router.get("/correct")
+def correction(request: Request, lab: Technician, experiment: str, culture: str, day: int) -> Response:
+    stored = get_census(lab, experiment, culture, day=day)
+    return page(
+        request,
+        "correct",
+        experiment=stored.experiment,
+        bottle=stored.experiment.cultures[stored.census.culture],
+        census=stored.census,
+        flags=stored.assessment.flags,
+        place={"experiment": experiment, "culture": culture, "day": day},
+    )
+
+
+@router.post("/correct")
+def correct(lab: Technician, form: Form) -> Response:
+    """Only fields that were edited are corrected, so a colleague's correction of another is not undone."""
+
+    def edited(prefix: str) -> dict[str, str]:
+        was = form.under(f"was.{prefix}")
+        return {name: typed for name, typed in form.under(prefix).items() if typed != was.get(name)}
+
+    correct_census(
+        lab,
+        counts=edited("count"),
+        adjust=edited("adjust"),
+        date=edited("detail").get("date"),
+        counted_by=edited("detail").get("counted_by"),
+        reason=form["reason"],
+        request=form.request,
+        **form.place,
+    )
+    return _back(form, "censuses")
+
+
+@router.post("/correct/move")
+def move(lab: Technician, form: Form) -> Response:
+    moved = move_census(
+        lab, reason=form["reason"], to_culture=form["to"], swap=bool(form["swap"]), **form.place
+    )
+    return go_to("/bench", **form.place | {"culture": moved.census.culture})
+
+
+@router.post("/correct/void")
+def void(lab: Technician, form: Form) -> Response:
+    void_census(lab, reason=form["reason"], **form.place)
+    return _back(form, "censuses")
+
+
+def _back(form: Fields, anchor: str = "") -> Response:
+    return go_to("/culture", anchor, experiment=form["experiment"], culture=form["culture"])

@@ -1,0 +1,68 @@
+"""The grid: a paper sheet typed or pasted in, previewed, saved, and then confirmed."""
+
+from collections import defaultdict
+
+from fastapi import APIRouter, Request, Response
+
+from labdb.lab.agenda import get_agenda
+from labdb.lab.grid import add_grid, confirm_grid, get_grid
+from labdb.protocol.design import counting_order
+from labdb.protocol.schedule import day_of
+from labdb.web.access import Technician
+from labdb.web.forms import Form
+from labdb.web.replies import go_to, page
+
+router = APIRouter()
+_MOST_COLUMNS = 100
+
+
+@router.get("/grid")
+def grid(
+    request: Request, lab: Technician, experiment: str, day: int | None = None, week: float | None = None
+) -> Response:
+    agenda = get_agenda(lab, experiment)
+    design = agenda.experiment
+    if day is None and week is None:
+        soonest = min((task.day for task in agenda.tasks), default=design.protocol.last_day or 0)
+        return go_to("/grid", experiment=experiment, day=soonest)
+    day = day_of(design.protocol, {"day": day, "week": week})
+    stored = {
+        name: each for name, each in get_grid(lab, experiment, day).items() if each.census.status != "missed"
+    }
+    order = counting_order(design, day)
+    blank = [name for name in order if name not in stored and design.cultures[name].runs_on(day)]
+    return page(
+        request,
+        "grid",
+        experiment=design,
+        day=day,
+        today=agenda.date,
+        due=blank and design.due_date(blank[0], day),
+        asked=design.version_on(day).protocol.asked,
+        blank=blank,
+        stored=[stored[name] for name in order if name in stored],
+    )
+
+
+@router.post("/grid")
+def enter(request: Request, lab: Technician, form: Form) -> Response:
+    """The field 'cell.0.7' holds the first stage of culture 7. A row left empty is not entered."""
+    rows: dict[str, dict[str, str]] = defaultdict(dict)
+    for column, stage in enumerate(form.all("stage")[:_MOST_COLUMNS]):
+        for culture, typed in form.under(f"cell.{column}").items():
+            rows[culture][stage] = typed
+    experiment, day, preview = form["experiment"], form.whole("day"), not form["save"]
+    given = {culture: counts for culture, counts in rows.items() if any(counts.values())}
+    result = add_grid(
+        lab, experiment, day, given, date=form["date"], counted_by=form["counted_by"].strip(), preview=preview
+    )
+    if not preview:
+        return go_to("/grid", experiment=experiment, day=day)
+    return page(request, "grid_preview", grid=result, left=[name for name in rows if name not in given])
+
+
+@router.post("/grid/done")
+def confirm(lab: Technician, form: Form) -> Response:
+    seen = {culture: form.whole(f"seen.{culture}") for culture in form.under("seen")}
+    confirm_grid(lab, form["experiment"], form.whole("day"), seen)
+    return go_to("/grid", experiment=form["experiment"], day=form.whole("day"))

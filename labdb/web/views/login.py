@@ -1,0 +1,58 @@
+"""Logging in; or, in a lab without accounts, giving a name. These are the only routes open to all."""
+
+import re
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from labdb.errors import LabError
+from labdb.lab import accounts
+from labdb.lab.inputs import clean_name
+from labdb.web.access import LOGIN_COOKIE, NAME_COOKIE, needs_login
+from labdb.web.forms import Form
+from labdb.web.replies import go_to, page
+from labdb.words import amount
+
+router = APIRouter()
+
+
+@router.get("/login")
+def ask(request: Request, next: str = "/") -> Response:
+    return page(request, "login", password=needs_login(request), next=next)
+
+
+@router.post("/login")
+def log_in(request: Request, form: Form) -> Response:
+    name = clean_name(form["name"], "name")
+    cookie = (LOGIN_COOKIE, _secret(request, name, form["password"])) if needs_login(request) else None
+    # Only a page of this site: browsers read '//' and '/\' as the start of another.
+    response = go_to(form["next"] if re.fullmatch(r"/(?![/\\])[!-~]*", form["next"]) else "/")
+    response.set_cookie(
+        *(cookie or (NAME_COOKIE, quote(name, safe=""))),
+        max_age=accounts.LOGIN_HOURS * 3600,
+        httponly=True,
+        secure=request.url.scheme == "https",
+    )
+    return response
+
+
+def _secret(request: Request, name: str, password: str) -> str:
+    throttle, address = request.app.state.throttle, request.client.host if request.client else ""
+    if seconds := throttle.wait(name, address):
+        message = f"There have been too many tries. Wait {amount(seconds, 'seconds')}, then try again."
+        raise HTTPException(429, message, {"Retry-After": str(seconds)})
+    secret = accounts.log_in(request.app.state.lab, name, password)
+    if secret is None:
+        raise LabError("That name and password do not match. Try again, or ask for a new password.")
+    throttle.succeeded(name, address)
+    return secret
+
+
+@router.post("/logout")
+def log_out(request: Request) -> Response:
+    if secret := request.cookies.get(LOGIN_COOKIE):
+        accounts.log_out(request.app.state.lab, secret)
+    response = go_to("/login")
+    response.delete_cookie(LOGIN_COOKIE)
+    response.delete_cookie(NAME_COOKIE)
+    return response
