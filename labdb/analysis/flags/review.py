@@ -88,20 +88,22 @@ class Review:
     def count_flags(self, row: int) -> list[Flag]:
         """A copy explains all else, and an impossible count explains its own miss of the forecast."""
         census, original = self.survey.rows[row], self._original(row)
-        off = self.verdicts.off[row] and (rejudged := self._rejudged(row)).off.all()
+        # The census after a slip is let off if it fits what the bottle may really have held.
+        rejudged = self._rejudged(row) if self.verdicts.off[row] else None
+        miss = rejudged if rejudged and rejudged.off.all() else None
         if original is None:
-            return self._misses(row, rejudged) if off else []
+            return self._misses(row, miss) if miss else []
         name, day = original
         counts = in_symbols({stage: census.counted.get(stage) for stage in self.survey.stages})
         source = f"at {when(day)}" if name == census.culture else f"bottle {name} at this census"
         message = f"The same counts as {source} ({counts}), which is unlikely by chance: they may be a copy."
-        level = self._level(row) if off else "check"
+        level = self._level(row) if miss else "check"
         repeat = flag_on(self.experiment, census, "repeat", level, message, cause="copy")
-        if off and name != census.culture:
+        if miss and name != census.culture:
             # Counts that suit neither bottle are not explained by the copying.
             peers = self.surroundings.forecasts(census, [name])
             if peers.verdicts.off[peers.place[original]]:
-                return [repeat, *self._misses(row, rejudged)]
+                return [repeat, *self._misses(row, miss)]
         return [repeat]
 
     def _original(self, row: int) -> tuple[str, int] | None:
@@ -146,7 +148,7 @@ class Review:
         census, previous, slip = survey.rows[row], survey.cases.previous[row], self._slip(row)
         assert previous is not None
         # Only what stays amiss, whatever a doubtful census behind it held, is laid at this one's door.
-        limits = list(compress(survey.checker.limits, rejudged.broken.all(axis=0)))
+        limits = list(compress(survey.checker.limits, map(all, rejudged.broken.T)))
         limits = limits if limits or self.verdicts.severity[row] else list(self._broken(row))
         impossible = [limit.describe(self.experiment.protocol, census, previous) for limit in limits]
         least = np.nan_to_num(np.abs(rejudged.errors)).min(axis=0)
@@ -174,7 +176,7 @@ class Review:
         parts = [
             f"{stage} {counted[stage]} counted, {b.expected:.0f} expected ({b.low:.0f} to {b.high:.0f})"
             for stage, b in bands.items()
-            if stage in stages
+            if stage in stages and counted.get(stage) is not None
         ]
         return f"{'; '.join(parts)}. {self.survey.origin(row)}" if parts else ""
 
