@@ -60,7 +60,7 @@ def decimal_mark(counts: Collection[str], separator: str | None) -> str | None:
     """
     doubtful = [text for text in counts if _EITHER.fullmatch(text)]
     for text in sorted(text for text in counts if not text.isdigit() and not _EITHER.fullmatch(text)):
-        if match := re.fullmatch(r"[0-9.,' ]*([.,])[0-9]+", text):
+        if match := re.fullmatch(r"[0-9.,'’\s]*([.,])[0-9]+", text):
             return {".": ",", ",": "."}[match[1]] if text.count(match[1]) > 1 else match[1]
     marks = {text[-4] for text in doubtful}
     if separator in (None, ",") or not marks:
@@ -112,7 +112,8 @@ def date_in(text: str, order: str) -> dt.date:
             year += 2000 if 2000 + year <= dt.date.today().year + 1 else 1900
         date = dt.date(year, int(parts["m"]), int(parts["d"]))
     except (KeyError, ValueError):
-        raise LabError(f"'{text[:40]}' is not a date. Write it with its year, as in 2026-03-31.") from None
+        advice = "Format its cell as a date, or write it" if text.isdigit() else "Write it with its year,"
+        raise LabError(f"'{text[:40]}' is not a date. {advice} as in 2026-03-31.") from None
     if not 1800 <= year <= 2200:
         raise LabError(f"'{text}' is not a likely date. Check the year.")
     return date

@@ -1,5 +1,6 @@
 """Which rows belong to which culture, and what the cultures have in common."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -207,11 +208,14 @@ def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dic
         )
         if role not in (None, "factor") and not shared:
             continue
-        values = _constant(ids, table.columns[i]) if header else None
-        if values is None and role == "factor":
-            raise LabError(
-                f"'{table.name(i)}' changes within a culture, so it cannot be a factor. Leave --factor out."
-            )
+        worded = header and not names.TOTALS.fullmatch(names.folded(header))
+        values, mixed = _constant(ids, table.columns[i]) if worded or role else ({}, [])
+        if mixed:
+            values, why = {}, f"'{table.name(i)}' changes within culture {some_of(mixed, 4)}"
+            if role == "factor":
+                raise LabError(f"{why}, so it cannot be a factor. Correct it, or leave --factor out.")
+            if kind in _DESIGN or 2 * len(mixed) <= len(bottles):
+                table.remarks.append(f"{why}, so it is not kept as a factor.")
         if values and kind == "replicate" and role != "factor":
             columns.roles.setdefault(i, "replicate")
             for name, value in values.items():
@@ -225,38 +229,53 @@ def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dic
     return bottles
 
 
-def _constant(ids: Sequence[str], cells: Sequence[str]) -> dict[str, str] | None:
-    """Each culture's one value, in its first spelling, or None if some culture has two."""
-    spelled: dict[str, str] = {}
+def _constant(ids: Sequence[str], cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+    """Each culture's value, in its first spelling; and the cultures that have more than one."""
+    first: dict[object, str] = {}
+    spelled = {}
+    for text in dict.fromkeys(cells):
+        if not is_missing(text) or text.casefold() == "none":
+            number = number_in(text, ".")
+            spelled[text] = first.setdefault(
+                _likeness(text) if number is None else number, " ".join(text.split())
+            )
     values: dict[str, str] = {}
-    for name, text in dict.fromkeys(zip(ids, cells, strict=True)):
-        if name and text and (not is_missing(text) or text.casefold() == "none"):
-            number = number_in(text)
-            same = " ".join(text.casefold().split()) if number is None else str(number.normalize())
-            value = spelled.setdefault(same, " ".join(text.split()))
-            if values.setdefault(name, value) != value:
-                return None
-    return values
+    mixed: dict[str, None] = {}
+    for name, text in zip(ids, cells, strict=True):
+        if name and text in spelled and values.setdefault(name, spelled[text]) != spelled[text]:
+            mixed[name] = None
+    return values, list(mixed)
 
 
 def _check_letters(columns: Columns, ids: Sequence[str], hints: Hints) -> None:
-    """Beside 'Larvae' and 'Adults', a 'P' that never changes is more likely phosphorus than pupae."""
+    """A letter may be no stage: phosphorus beside 'Larvae' and 'Adults', or bottle A beside bottle B."""
     table = columns.table
     named = {i: names.stage_of(table.headers[i], hints.known) for i in columns.counts}
     ranks = {i: found for i, found in named.items() if found and found[0] in ("L", "P", "A")}
-    if any(rank >= names.WORD for _, rank in ranks.values()) and len(ids) > 2 * len(set(ids)):
-        for i, (stage, rank) in ranks.items():
-            if rank == names.LETTER and stage not in hints.stages and _constant(ids, table.columns[i]):
-                count, factor = option("stage", f"{stage}={table.name(i)}"), option("factor", table.name(i))
-                raise LabError(
-                    f"{table.place}: '{table.name(i)}' never changes within a culture, so it may not "
-                    f"be a count. Give {count} if it is, or {factor} if it is not."
-                )
+    spelled = any(rank >= names.WORD for _, rank in ranks.values()) and len(ids) > 2 * len(set(ids))
+    for i, (stage, rank) in ranks.items():
+        if rank != names.LETTER or stage in hints.stages:
+            continue
+        name, count = table.name(i), option("stage", f"{stage}={table.name(i)}")
+        if spelled and (found := _constant(ids, table.columns[i]))[0] and not found[1]:
+            raise LabError(
+                f"{table.place}: '{name}' never changes within a culture, so it may not be a count. "
+                f"Give {count} if it is, or {option('factor', name)} if it is not."
+            )
+        if stage == "A" and not columns.culture and "b" in map(names.folded, table.headers):
+            raise LabError(
+                f"{table.place}: '{name}' may be a culture, like B. If so, give the cultures a column of "
+                f"their names, with one row a census. If it counts the adults, give {count}."
+            )
+
+
+def _likeness(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def look_alikes(ids: Sequence[str]) -> list[list[str]]:
     """Groups of names that differ only in case, spaces or a last full stop."""
     groups = defaultdict(list)
     for name in ids:
-        groups["".join(name.casefold().split()).rstrip(".")].append(name)
+        groups[_likeness(name)].append(name)
     return [group for group in groups.values() if len(group) > 1]

@@ -20,9 +20,9 @@ from labdb.files.rows import Row
 from labdb.protocol.counts import DEAD
 from labdb.protocol.fields import MOST_CENSUSES, MOST_CULTURES, MOST_DAYS
 from labdb.protocol.load import parse_protocol
-from labdb.protocol.record import Culture, Experiment, Version
+from labdb.protocol.record import Census, Culture, Experiment, Version
 from labdb.protocol.tables import ProtocolFile
-from labdb.words import number
+from labdb.words import amount, number, some_of
 
 _NAME = "imported"
 _RULES = {"mu_a": "adult-mortality", "c_pa": "adult-recruitment"}
@@ -68,33 +68,19 @@ def _commonest_gap(reading: Reading) -> int | None:
     return min(days, key=lambda gap: (-days[gap], gap)) if days and max(days) <= MOST_DAYS else None
 
 
-def set_days(experiment: Experiment, reading: Reading, hints: Hints) -> dict[str, int]:
+def set_days(
+    experiment: Experiment, reading: Reading, hints: Hints, stored: Iterable[Census]
+) -> dict[str, int]:
     """Give each row its elapsed day, and return the days by which new cultures are counted later."""
     unit, interval, offsets = reading.columns.unit, experiment.protocol.interval_days, {}
     if hints.interval not in (None, interval):
         raise LabError(f"{experiment.name} has a census every {interval} days. Leave --interval out.")
-    if unit != "date":
+    if unit == "date":
+        offsets = _days_from_dates(experiment, reading, hints, stored)
+    else:
         length = {"week": 7, "day": 1, "census": interval}[unit]
         for row in reading.rows:
             row.day = round(row.time * length)
-    else:
-        start = hints.start or experiment.start
-        if start is None:
-            raise LabError(
-                f"{experiment.name} has no start date to count from. Give the date of week 0 with --start."
-            )
-        # A schedule that was planned, or is asked for, holds even where a count was a day late.
-        nearest = bool(hints.interval) or not (is_implied(experiment) or experiment.protocol.irregular)
-        for name, rows in _series(reading.rows).items():
-            days = [int(row.time) - start.toordinal() for row in rows]
-            if name in experiment.cultures:
-                offset = experiment.cultures[name].day_offset
-            else:
-                steady = len(days) > 1 and len({day % interval for day in days}) == 1 and not nearest
-                offset = offsets[name] = days[0] % interval if steady else 0
-            for row, day in zip(rows, days, strict=True):
-                row.date = dt.date.fromordinal(int(row.time))
-                row.day = (day - offset + interval // 2) // interval * interval if nearest else day - offset
     for row in reading.rows:
         if not 0 <= row.day <= MOST_DAYS:
             where = (
@@ -104,6 +90,39 @@ def set_days(experiment: Experiment, reading: Reading, hints: Hints) -> dict[str
             )
             reading.refuse(row, f"This census is {where}. Check its time.", reading.columns.time)
     reading.rows = [row for row in reading.rows if 0 <= row.day <= MOST_DAYS]
+    return offsets
+
+
+def _days_from_dates(
+    experiment: Experiment, reading: Reading, hints: Hints, stored: Iterable[Census]
+) -> dict[str, int]:
+    start, interval = hints.start or experiment.start, experiment.protocol.interval_days
+    if start is None:
+        raise LabError(
+            f"{experiment.name} has no start date to count from. Give the date of week 0 with --start."
+        )
+    # A schedule holds even where a count was late: wholly if it was planned, a little if it was inferred.
+    regular = bool(experiment.cultures) and not experiment.protocol.irregular
+    planned = hints.interval or (regular and not is_implied(experiment))
+    slack = interval if planned else interval // 4 if regular else 0
+    placed = {(each.culture, each.date): each.day for each in stored} if is_implied(experiment) else {}
+    offsets, moved = {}, 0
+    for name, rows in _series(reading.rows).items():
+        days = [int(row.time) - start.toordinal() for row in rows]
+        if name in experiment.cultures:
+            offset = experiment.cultures[name].day_offset
+        else:
+            steady = len(days) > 1 and len({day % interval for day in days}) == 1
+            offset = offsets[name] = days[0] % interval if steady else 0
+        for row, elapsed in zip(rows, days, strict=True):
+            row.date, day = dt.date.fromordinal(int(row.time)), elapsed - offset
+            nearest = (day + interval // 2) // interval * interval
+            row.day = placed.get((name, row.date), nearest if abs(nearest - day) <= slack else day)
+            moved += row.day != day
+    if moved:
+        reading.table.remarks.append(
+            f"Put at the nearest census, with the real date kept: {amount(moved, 'counts')}."
+        )
     return offsets
 
 
@@ -130,6 +149,8 @@ def extended(experiment: Experiment, reading: Reading, offsets: dict[str, int]) 
             f"That is more than the limit of {MOST_CULTURES:,} cultures. Check --culture, or split the file."
         )
     cultures = dict(experiment.cultures)
+    if new and cultures:
+        reading.table.remarks.append(f"New to {experiment.name}: culture {some_of(new)}.")
     if new:
         levels = keys.setdefault("treatments", [])
         for name, treatment in _treatments(new, _series(reading.rows), levels, interval).items():

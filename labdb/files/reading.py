@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from labdb.errors import LabError
 from labdb.files import names
-from labdb.files.columns import Columns, name_columns
+from labdb.files.columns import Columns
 from labdb.files.cultures import Bottle, culture_ids, describe_cultures, look_alikes, name_cultures, tidy_rows
 from labdb.files.hints import Hints, option
+from labdb.files.naming import name_columns
 from labdb.files.problems import Problems
 from labdb.files.rows import Row, read_rows
 from labdb.files.source import Source

@@ -251,7 +251,7 @@ def _score(headers: list[str], hints: Hints, given: dict[str, str]) -> tuple[boo
             roles[names.folded(header)] = "time" if given.get(names.folded(header)) == "time" else role
     timed = any(role in names.TIMES for role in roles.values())
     moments = census_headers(headers, hints)
-    bare = [float(headers[i]) for i in moments if headers[i].replace(".", "").isdecimal()]
+    bare = [value for i in moments if (value := number_in(headers[i])) is not None]
     named = any(role in (*names.CULTURES, "given") for role in roles.values())
     if bare and not (named and all(a < b for a, b in pairwise(bare))):
         return False, 0  # A row of data.

@@ -16,6 +16,7 @@ from labdb.files.problems import Problems
 from labdb.files.rows import Row
 from labdb.files.source import Source
 from labdb.files.table import Table
+from labdb.protocol.audit import FROM_EXPORT
 from labdb.protocol.counts import DEAD, Counts, adjusted, in_symbols, parse_count
 from labdb.protocol.instruction import Instruction
 from labdb.protocol.load import parse_protocol
@@ -71,6 +72,7 @@ def read_exact(columns: Columns, rows: list[Row], problems: Problems) -> None:
     adjust, prescribed = (state(name, _whole) for name in _STATES[2:])
     numbers, versions = read("census", _whole), read("protocol_version", _whole)
     statuses, orders, workings = read("status", _status), read("instruction", str), read("working", _object)
+    columns.roles |= {i: "as exported" for i, name in enumerate(table.headers) if name in ("week", "design")}
     rates = {header[5:]: read(header, _rate) for header in table.headers if header.startswith("rate_")}
     for row in rows:
         i = row.index
@@ -88,6 +90,7 @@ def read_exact(columns: Columns, rows: list[Row], problems: Problems) -> None:
             note=row.note,
             protocol_version=versions[i] or 1,
             action="imported",
+            reason=FROM_EXPORT,
         )
         if orders[i]:
             try:

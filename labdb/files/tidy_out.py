@@ -88,7 +88,7 @@ def _factors(experiment: Experiment) -> tuple[list[Field], dict[str, list[object
 def census_table(record: Record) -> Tidy:
     experiment, censuses = record.experiment, list(record.censuses())
     stages, labels = experiment.protocol.stage_names, experiment.protocol.label
-    rates = sorted({name for census in censuses for name in census.rates})
+    rates = list(dict.fromkeys(name for census in censuses for name in census.rates))
     before, cultures = _factors(experiment)
     after = [
         Field(f"{state}_{stage}", "integer", about.format(f"The {labels[stage]}"))

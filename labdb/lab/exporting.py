@@ -1,21 +1,18 @@
 """Giving the data back: for R, for a spreadsheet, or for an archive."""
 
-import datetime as dt
 from typing import Unpack
 
 from labdb.errors import LabError, unknown
 from labdb.files import tidy_out
 from labdb.files.csv_out import csv_text
 from labdb.files.tidy_out import Tidy
-from labdb.lab.agenda import agenda_of
+from labdb.lab.agenda import day_to_count
 from labdb.lab.flags import list_flags
 from labdb.lab.series import history_of
 from labdb.lab.session import Lab, reading
 from labdb.protocol.design import counting_order
-from labdb.protocol.schedule import When, any_given, day_of
+from labdb.protocol.schedule import When
 from labdb.store import censuses
-from labdb.store.book import Book
-from labdb.words import when
 
 FORMATS = ("csv", "xlsx", "package")
 TABLES = ("censuses", "cultures", "protocol", "flags", "trail")
@@ -65,16 +62,3 @@ def blank_workbook(lab: Lab, experiment: str, **moment: Unpack[When]) -> bytes:
     return blank(
         design, day, [name for name in counting_order(design, day) if design.cultures[name].runs_on(day)]
     )
-
-
-def day_to_count(book: Book, moment: When) -> int:
-    design = book.experiment
-    if any_given(moment):
-        day = day_of(design.protocol, moment)
-    elif coming := agenda_of(book, dt.date.today()).having("overdue", "due", "upcoming"):
-        day = min(task.day for task in coming)
-    else:
-        raise LabError(f"{design.name} has no census ready to count. Confirm the last one, or give --week.")
-    if not any(culture.runs_on(day) for culture in design.cultures.values()):
-        raise LabError(f"No culture of {design.name} is running at {when(day)}. Give an earlier week.")
-    return day

@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,6 +21,7 @@ from labdb.lab.merging import Merge
 from labdb.lab.recording import issue_waiting
 from labdb.lab.session import Lab, reading
 from labdb.protocol.counts import DEAD, stage_named
+from labdb.protocol.load import MOST_BYTES
 from labdb.protocol.record import Census, Experiment
 from labdb.store import censuses, experiments, imports, trail
 from labdb.store.book import Book
@@ -88,8 +89,8 @@ def import_file(
         old = None
         if title in experiments.names(connection):
             old = experiments.open_book(connection, title, lab.user, lab.database.memory)
-        design = _design(title, old, content, hints)
         stored = {(each.culture, each.day): each for each in censuses.current(old)} if old else {}
+        design = _design(title, old, content, hints, stored.values())
         merge = Merge(
             design,
             content,
@@ -131,6 +132,13 @@ def _check_texts(content: Reading) -> None:
             content.problems.parsed(i, lambda text: text and clean_name(text, f"name {text[:40]!r}"))
         elif role in ("note", "factor", "as exported") and table.headers[i] != "working":
             content.problems.parsed(i, lambda text: clean_text(text, f"text {text[:40]!r}"))
+    if design := content.design:
+        for text in (
+            *(each.text + each.reason for each in design.versions),
+            *design.cultures,
+            *(each.ring for each in design.cultures.values()),
+        ):
+            clean_text(text, "design of the export", longest=MOST_BYTES)
     for name, bottle in content.bottles.items() if len(columns.culture) > 1 else ():
         try:
             clean_name(name, f"name {name[:40]!r}")
@@ -138,7 +146,9 @@ def _check_texts(content: Reading) -> None:
             content.problems.add(bottle.line, None, error)
 
 
-def _design(title: str, old: Book | None, content: Reading, hints: Hints) -> Experiment:
+def _design(
+    title: str, old: Book | None, content: Reading, hints: Hints, stored: Iterable[Census]
+) -> Experiment:
     """The experiment as it must be to hold the file. It gives the rows their days and their cultures."""
     if old is None and content.design:
         design = replace(content.design, name=title, simulated=content.design.simulated or content.simulated)
@@ -160,7 +170,7 @@ def _design(title: str, old: Book | None, content: Reading, hints: Hints) -> Exp
         )
     if not is_implied(design):
         _match_cultures(design, content)
-    offsets = set_days(design, content, hints)
+    offsets = set_days(design, content, hints, stored)
     if not content.rows or not is_implied(design):
         return design
     if not design.cultures:
@@ -175,7 +185,9 @@ def _check_naming(book: Book, content: Reading, hints: Hints) -> None:
         return
     before = [column["name"] for column in earlier[-1]["columns"] if column["role"].startswith("culture")]
     now = [content.table.name(i) for i in content.columns.culture]
-    if is_implied(book.experiment) and len(before) != len(now) and now:
+    if is_implied(book.experiment) and len(before) != len(now):
+        if not now:
+            raise content.columns.lacking("the culture", "Name it with --culture COLUMN.")
         raise Conflict(
             f"The cultures of {book.experiment.name} were named by {listing(before) or 'no column'}, but in "
             f"this file it takes {listing(now)}, which would make new ones. Import it as another "

@@ -1,0 +1,163 @@
+"""Which columns hold the counts, and of which stages."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from labdb.errors import LabError, unknown
+from labdb.files import names
+from labdb.files.columns import Columns
+from labdb.files.hints import Hints, option
+from labdb.protocol.counts import DEAD
+from labdb.words import listing
+
+
+def name_counts(columns: Columns, hints: Hints) -> None:
+    table = columns.table
+    if columns.stage is None and not _stages_head_columns(columns, hints):
+        found = _stage_column(columns, hints)
+        columns.stage = None if found is None else columns.take(found, "stage")
+    elif columns.stages.keys() - {DEAD}:
+        return
+    counts = {i: each.what for i, each in columns.moments.items()} or {_only_count(columns, hints): ""}
+    for i in counts:
+        columns.take(i, f"counts, by {columns.unit}" if columns.moments else "count")
+    columns.counts |= counts
+    words = set(table.columns[columns.stage]) if columns.stage is not None else set(counts.values())
+    words = {word for word in words if not names.TOTALS.fullmatch(names.folded(word))}
+    ignored = set(map(names.folded, hints.ignore))
+    spellings = {
+        names.folded(word): word for word in sorted(words) if word and names.folded(word) not in ignored
+    }
+    if spellings:
+        columns.stages |= _assign(columns, spellings, hints, by_word=True)
+    if columns.stage is None and "" in words:
+        named = [stage for stage, text in hints.stages.items() if not text]
+        stage = named[0] if named else next(iter(hints.known)) if len(hints.known) == 1 else "A"
+        columns.stages.setdefault(stage, []).append("")
+        if not named:
+            table.remarks.append(
+                f"The counts name no stage, so they are taken as {stage}; --stage NAME sets another."
+            )
+        if not columns.moments:
+            columns.roles[next(iter(counts))] = f"count of {stage}"
+    if not columns.stages.keys() - {DEAD}:
+        raise columns.lacking("a count of the living", "Name one with --stage A=COLUMN.")
+
+
+def _stages_head_columns(columns: Columns, hints: Hints) -> bool:
+    """Name the columns that each count one stage, unless the stage is given in another way."""
+    table = columns.table
+    if columns.moments or hints.count_column:
+        return False
+    parts = [part for text in hints.stages.values() if table.find(text) is None for part in text.split("+")]
+    elsewhere = any(part and table.find(part) is None for part in parts)
+    if (elsewhere or (_alive(columns) and not hints.stages)) and _stage_column(columns, hints) is not None:
+        return False
+    sources = {table.name(i): i for i in columns.free()}
+    columns.stages = _assign(columns, {name: table.headers[i] for name, i in sources.items()}, hints)
+    for stage, own in columns.stages.items():
+        for part in own:
+            columns.counts[columns.take(sources[part], f"count of {stage}")] = part
+    return bool(columns.stages)
+
+
+def _alive(columns: Columns) -> list[int]:
+    """Beside a column of stages, 'alive' is the count of whichever stage the row names."""
+    return [
+        i for i in columns.free() if names.folded(columns.table.headers[i]) in ("alive", "live", "living")
+    ]
+
+
+def _stage_column(columns: Columns, hints: Hints) -> int | None:
+    asked = {names.folded(part) for text in hints.stages.values() for part in text.split("+")}
+
+    def holds_stages(column: int) -> bool:
+        values, titled = columns.values(column), names.role_of(columns.table.headers[column]) == "stage"
+        if not values or len(values) > 200:
+            return False
+        ranks = [(names.stage_of(text, hints.known) or ("", -1))[1] for text in values]
+        if titled:
+            return (
+                max(ranks) >= 0
+                or "stage" in names.folded(columns.table.headers[column])
+                or bool(asked & {*map(names.folded, values)})
+            )
+        return 2 * sum(rank >= names.WORD for rank in ranks) > len(values) or {"L", "P", "A"} == values
+
+    found = list(filter(holds_stages, columns.free("stage"))) or list(
+        filter(holds_stages, columns.free(None))
+    )
+    if len(found) > 1:
+        raise columns.either("the stage", "stage-column", found)
+    return found[0] if found else None
+
+
+def _only_count(columns: Columns, hints: Hints) -> int:
+    if hints.count_column:
+        return columns.table.column(hints.count_column)
+    # 'Population' and 'number' name a culture in some files, and the count in others.
+    twofold = [
+        i for i in columns.free() if names.folded(columns.table.headers[i]) in ("population", "pop", "number")
+    ]
+    unnamed = [i for i in columns.free(None) if columns.table.headers[i] and columns.is_numeric(i)]
+    found = (
+        _alive(columns) or columns.free("count") or sorted([*unnamed, *filter(columns.is_numeric, twofold)])
+    )
+    if len(found) > 1:
+        raise columns.either("the count", "count-column", found)
+    if not found:
+        raise columns.lacking("a count", "Name each with --stage, as in --stage A=COLUMN.")
+    return found[0]
+
+
+def _assign(
+    columns: Columns, sources: Mapping[str, str], hints: Hints, *, by_word: bool = False
+) -> dict[str, list[str]]:
+    """Each stage's sources: those asked for, and then the one whose text names it most surely."""
+    table = columns.table
+
+    def source(text: str) -> str | None:
+        if by_word:
+            return names.folded(text) if names.folded(text) in sources else None
+        found = table.find(text)
+        if found is not None and found in columns.roles:
+            raise LabError(f"The column '{text}' is given two roles. Give it one.")
+        return None if found is None else table.name(found)
+
+    stages: dict[str, list[str]] = {}
+    for stage, text in hints.stages.items():
+        for part in filter(None, [text] if not by_word and source(text) else text.split("+")):
+            found = source(part)
+            if found is None:
+                raise unknown(
+                    "stage in the file called" if by_word else "column", part, filter(None, sources.values())
+                )
+            if any(found in parts for parts in stages.values()):
+                raise LabError(f"'{part}' is given twice with --stage. Give it once.")
+            stages.setdefault(stage, []).append(found)
+    used = {part for parts in stages.values() for part in parts}
+    ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for key, text in sources.items():
+        instar = (text.upper(), names.WORD) if re.fullmatch("[Ll][1-9]", text) else None
+        if key not in used and (named := names.stage_of(text, hints.known) or instar):
+            ranked[named[0]][named[1]].append(key)
+    for stage, ranks in ranked.items():
+        best = ranks[max(ranks)]
+        if by_word and max(ranks) > names.PART:
+            # 'Adult' in one row and 'adults' in another are one stage.
+            best = ["|".join(key for rank, keys in ranks.items() if rank > names.PART for key in keys)]
+        if stage not in stages and (len(best) > 1 or max(ranks) == names.PART):
+            shown = [sources[key] if by_word else key for key in best]
+            choices = [
+                option("stage", f"{stage}={text}") for text in dict.fromkeys([*shown[:6], "+".join(shown)])
+            ]
+            raise LabError(
+                f"{table.place}: it is not clear what to count as {stage}. Give {listing(choices, 'or')}"
+                f"{' to add them up' if len(best) > 1 else ', or leave it out with --ignore'}."
+            )
+        if stage not in stages and not by_word and (parts := ranks.get(names.PART)):
+            both = option("stage", f"{stage}={'+'.join([*best, *parts])}")
+            table.remarks.append(f"{listing(parts)}: not added to {stage}. To add, give {both}.")
+        stages.setdefault(stage, best)
+    return stages

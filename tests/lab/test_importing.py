@@ -1,0 +1,201 @@
+import datetime as dt
+import hashlib
+
+import pytest
+
+from labdb.errors import Conflict, LabError
+from labdb.lab.corrections import void_census
+from labdb.lab.entry import add_census, miss_census
+from labdb.lab.experiments import (
+    close_experiment,
+    create_experiment,
+    get_experiment,
+    list_experiments,
+    mark_culture,
+)
+from labdb.lab.importing import import_file
+from labdb.lab.series import get_history, load_record
+from tests.builders import BOTH_RATES, IN_BOX, protocol_text
+
+HEAD = "Bottle,Week,L,P,A\n"
+FILE = f"{HEAD}1,0,250,5,100\n1,2,113,40,17\n"
+
+
+def put(lab, text, name="x", **options):
+    return import_file(lab, name, text.encode(), name="counts.csv", **options)
+
+
+def series(lab, culture="1", name="x"):
+    return load_record(lab, name).series[culture]
+
+
+def test_a_new_experiment_is_unmanipulated_and_records_its_file(lab):
+    summary = put(lab, FILE)
+    first, second = series(lab)
+    assert (first.number, second.number, second.day) == (0, 1, 14)
+    assert second.counted == second.imposed == second.returned == {"L": 113, "P": 40, "A": 17}
+    protocol = get_experiment(lab, "x").protocol
+    assert (protocol.model, protocol.interval_days, protocol.has_rules) == ("lpa", 14, False)
+    assert summary.totals == {"L": 363, "P": 45, "A": 117}
+    assert (
+        f"counts.csv (SHA-256 {hashlib.sha256(FILE.encode()).hexdigest()})" in get_history(lab, "x")[0].detail
+    )
+
+
+def test_neither_a_dry_run_nor_a_bad_cell_creates_the_experiment(lab):
+    assert put(lab, FILE, dry_run=True).added == 2
+    for row in ("1,4,x,1,1", "a\x1b[0m,4,1,1,1", "1,6000,1,1,1"):
+        with pytest.raises(LabError, match="Row 4"):
+            put(lab, FILE + row)
+    assert list_experiments(lab) == []
+
+
+def test_the_same_file_twice_changes_nothing(lab):
+    put(lab, FILE)
+    trail = get_history(lab, "x")
+    assert put(lab, FILE).unchanged == 2
+    assert get_history(lab, "x") == trail
+
+
+def test_a_longer_file_adds_its_rows_cultures_and_odd_days(lab):
+    put(lab, FILE)
+    summary = put(lab, f"{FILE}1,5,1,2,300000\n2,0,9,9,9\n")
+    assert (summary.added, summary.unchanged) == (2, 2)
+    assert [(each.number, each.day) for each in series(lab)] == [(0, 0), (1, 14), (2, 35)]
+    experiment = get_experiment(lab, "x")
+    assert experiment.protocol.irregular
+    assert experiment.cultures["2"].replicate == experiment.treatment("2", 0).replicates == 2
+
+
+def test_a_longer_file_that_names_cultures_anew_does_not_double_them(lab):
+    text = "Treatment,Replicate,Week,A\nlow,1,0,5\nlow,1,2,6\n"
+    put(lab, text)
+    with pytest.raises(Conflict, match="named by Replicate"):
+        put(lab, f"{text}high,1,0,7\nhigh,1,2,8\n")
+
+
+def test_a_changed_value_is_a_conflict_or_with_a_reason_a_correction(lab):
+    put(lab, FILE)
+    changed = FILE.replace("113", "131")
+    with pytest.raises(Conflict, match=r"Row 3, column C \(L\).*L 131, where the record has L 113"):
+        put(lab, changed)
+    assert put(lab, changed, reason="misread").corrected == 1
+    census = series(lab)[1]
+    assert (census.returned["L"], census.revision, census.reason) == (131, 2, "misread")
+    assert "L 113 → 131" in get_history(lab, "x", "1", week=2)[-1].detail
+
+
+def test_an_empty_cell_takes_no_count_away(lab):
+    put(lab, FILE)
+    assert put(lab, FILE.replace("113", ""), reason="any").corrected == 0
+
+
+def test_void_and_missed_places_are_filled_with_their_next_revision(lab):
+    put(lab, FILE)
+    void_census(lab, "x", "1", "wrong bottle", week=2)
+    miss_census(lab, "x", "1", "away", week=4)
+    put(lab, f"{FILE}1,4,1,2,3\n")
+    assert [(each.status, each.revision) for each in series(lab)] == [("done", 1), ("done", 3), ("done", 2)]
+
+
+def test_dates_count_from_the_first_and_each_culture_keeps_its_own_day(lab):
+    put(lab, "id,date,A\na,2024-01-01,5\na,2024-01-15,6\nb,2024-01-02,7\nb,2024-01-16,8\n")
+    experiment = get_experiment(lab, "x")
+    assert (experiment.start, experiment.protocol.irregular) == (dt.date(2024, 1, 1), False)
+    assert [(each.day, each.date.day) for each in series(lab, "b")] == [(0, 2), (14, 16)]
+
+
+def test_a_given_interval_puts_late_counts_on_their_census(lab):
+    text = "id,date,A\n1,2024-01-01,5\n1,2024-01-16,6\n1,2024-01-28,6\n"
+    put(lab, text, "exact")
+    put(lab, text, interval=14)
+    assert [each.day for each in series(lab, name="exact")] == [0, 15, 27]
+    assert [each.day for each in series(lab)] == [0, 14, 28]
+    assert put(lab, text).unchanged == 3
+
+
+def test_under_rules_the_file_must_say_what_its_numbers_are(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    with pytest.raises(LabError, match=r"--counts counted.*--counts returned"):
+        put(lab, FILE)
+
+
+def test_counted_numbers_go_through_the_engine_in_order_of_day(lab):
+    create_experiment(lab, "x", text=protocol_text(f"{BOTH_RATES}, {IN_BOX}", start="L = 250, P = 12, A = 9"))
+    summary = put(lab, f"{HEAD}1,4,200,3,44\n1,2,113,40,17\n1,0,250,12,9\n", counts="counted")
+    assert (summary.added, summary.unchanged) == (2, 1)
+    _, second, third = series(lab)
+    assert (second.status, second.adjustment, second.imposed["A"], second.returned["A"]) == (
+        "done",
+        {"A": -13},
+        1,
+        4,
+    )
+    # 40 exp(-0.35 × 4) = 9.86 recruits, and no survivor of 4.
+    assert third.adjustment == {"A": 10 - 44}
+
+
+def test_counted_numbers_after_a_gap_are_refused(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    with pytest.raises(LabError, match=r"1 problem\.\n.*Row 2.*No instruction"):
+        put(lab, f"{HEAD}1,4,1,1,1\n1,6,1,1,1\n", counts="counted")
+
+
+def test_returned_numbers_hide_what_a_perturbation_may_have_changed(lab):
+    create_experiment(lab, "x", text=protocol_text(f"{BOTH_RATES}, {IN_BOX}"))
+    put(lab, FILE, counts="returned")
+    put(lab, FILE.replace("113,40,17", "114,40,18"), counts="returned", reason="misprint")
+    census = series(lab)[1]
+    assert census.counted == census.imposed == {"L": 114, "P": 40, "A": None}
+    assert (census.returned, census.adjustment) == ({"L": 114, "P": 40, "A": 18}, None)
+    assert census.rates == {"mu_a": 0.96, "c_pa": 0.35}
+
+
+def test_a_ring_is_worked_out_on_all_its_counts(lab):
+    create_experiment(
+        lab, "x", text=protocol_text('{ rule = "migration" }', replicates=3, extra="ring_size = 3")
+    )
+    rows = ["1,2,0,0,90\n", "2,2,0,0,50\n", "3,2,0,0,10\n"]
+    with pytest.raises(LabError, match="No instruction"):
+        put(lab, HEAD + rows[0], counts="counted")
+    put(lab, HEAD + "".join(rows), counts="counted")
+    # Vial 1 sends 3 to each neighbour, and vial 2 sends 1.
+    assert [series(lab, vial)[1].returned["A"] for vial in "123"] == [85, 51, 14]
+
+
+def test_a_planned_experiment_takes_only_its_own_bottles_and_weeks(lab):
+    create_experiment(lab, "x", text=protocol_text())
+    with pytest.raises(LabError) as refusal:
+        put(lab, f"{HEAD}1,3,1,1,1\n9,2,1,1,1\n2,2,1,1,100000\n1,42,1,1,1\n")
+    causes = ["Week 3 is off|Day 21 is off", "no culture '9'", "more than a bottle holds", "runs from week 0"]
+    for cause in causes:
+        refusal.match(cause)
+
+
+def test_treatment_and_replicate_find_a_planned_bottle(lab):
+    experiment = create_experiment(lab, "x", "hunt-for-chaos", seed=1)
+    put(lab, "Treatment,Replicate,Week,L,P,A\ncontrol,2,2,7,8,9\n", counts="returned")
+    (bottle,) = (
+        each.id for each in experiment.cultures.values() if (each.treatment, each.replicate) == ("control", 2)
+    )
+    assert series(lab, bottle)[1].counted["L"] == 7
+
+
+def test_pending_instructions_stopped_cultures_and_closed_experiments_are_respected(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    add_census(lab, "x", "1", {"L": 1, "P": 1, "A": 1}, week=2)
+    mark_culture(lab, "x", "2", "lost", "dropped")
+    with pytest.raises(LabError, match=r"Row 2.*not confirmed.*\n.*Row 3.*marked lost"):
+        put(lab, f"{HEAD}1,4,1,1,1\n2,2,1,1,1\n", counts="counted")
+    put(lab, FILE, "old")
+    close_experiment(lab, "old")
+    with pytest.raises(LabError, match="closed"):
+        put(lab, f"{FILE}1,4,1,1,1\n", "old")
+
+
+def test_simulated_counts_never_join_real_ones(lab):
+    put(lab, FILE)
+    text = "Bottle,Week,A,simulated\n1,4,5,TRUE\n"
+    with pytest.raises(Conflict, match="simulated"):
+        put(lab, text)
+    assert "y (simulated)" in put(lab, text, "y").lines()[-1]
