@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
-from labdb.analysis.fitting.objectives import residuals
+from labdb.analysis.fitting.objectives import clear_of_zero, residuals
 from labdb.analysis.fitting.options import Progress
 from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.fitting.solver import minimise
@@ -16,6 +17,7 @@ from labdb.models.noise import POISSON_BINOMIAL
 
 # The counts that are rebuilt at a time, and the most refits between two signs of progress.
 _CHUNK, _MOST_AT_ONCE = 1_500_000, 250
+_Z = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,22 @@ def bootstrap(
     return Bootstrap(refits, refits - len(draws), seed, draws)
 
 
-def percentiles(result: Bootstrap) -> Array | None:
-    """The 2.5% and 97.5% points of each unknown, unless most refits failed."""
-    return None if 2 * result.failed > result.refits else np.quantile(result.draws, [0.025, 0.975], axis=0)
+def intervals(result: Bootstrap, theta: Array) -> list[tuple[float, float]] | None:
+    """Efron's bias-corrected 95% interval for each unknown, unless most refits failed.
+
+    Refits stray from the estimate as the estimate strays from the truth, so plain percentiles would
+    count that bias twice.
+    """
+    if 2 * result.failed > result.refits:
+        return None
+    normal, ends = NormalDist(), []
+    for draws, estimate in zip(np.transpose(result.draws), theta, strict=True):
+        below = np.mean(draws < estimate) + np.mean(draws == estimate) / 2
+        # Beyond this the ends would lie further out than the refits can show.
+        bias = normal.inv_cdf(float(np.clip(below, 0.1, 0.9)))
+        low, high = np.quantile(draws, [normal.cdf(2 * bias + z) for z in (-_Z, _Z)], method="weibull")
+        ends.append((float(low), float(high)))
+    return ends
 
 
 def rebuilt(solution: Solution, refits: int, seed: int) -> Iterator[Sample]:
@@ -104,9 +119,13 @@ def _carried_from(problem: Problem) -> Index:
 
 
 def _drawn_errors(solution: Solution, count: int, rng: np.random.Generator) -> Array:
-    """Whole centred vectors from the same Σ group. A stage that the vector lacks is drawn by itself."""
-    problem, used = solution.problem, solution.problem.data.used
-    real = residuals(problem, problem.predict(solution.theta[None]), problem.sample)[:, 0]
+    """Whole centred vectors from the same Σ group.
+
+    A stage that the vector lacks is drawn by itself, and so is one that was predicted near 0: the floor
+    has cut that residual short already, and will do so again in the new series.
+    """
+    problem, predicted = solution.problem, solution.problem.predict(solution.theta[None])
+    real, used = residuals(problem, predicted, problem.sample)[:, 0], clear_of_zero(problem, predicted[:, 0])
     errors = np.zeros((len(real), count, real.shape[1]))
     for side in (0, 1):
         members = np.flatnonzero(problem.sigma_group == side)

@@ -14,8 +14,8 @@ from labdb.protocol.record import Record
 from labdb.words import amount, listing, some_of, when
 
 _FEW = 20
-# Estimates that are correlated beyond this are hard to tell apart.
-_ENTWINED = 0.99
+# An estimate is entwined with others if knowing them would cut its variance this many times.
+_ENTWINED = 200
 # In robust standard deviations. Chance gives this about once in two million counts.
 _WILD = 5.0
 
@@ -53,21 +53,22 @@ def about_estimates(fit: Fit, solution: Solution) -> Iterator[str]:
             "as when a series is flat or a stage is absent. Add cultures that vary more, or use --fix."
         )
 
-    free = [place for place, label in enumerate(fit.unknowns) if estimates[label].status == "estimated"]
-    labels, covariance = (
-        [fit.unknowns[place] for place in free],
-        np.array(fit.theta_covariance)[np.ix_(free, free)],
-    )
+    free = [
+        place
+        for place, label in enumerate(fit.unknowns)
+        if estimates[label].status in ("estimated", "on a bound")
+    ]
+    covariance = np.array(fit.theta_covariance)[np.ix_(free, free)]
     se = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
-    rows, columns = np.nonzero(np.triu(np.abs(covariance / np.outer(se, se)) > _ENTWINED, 1))
-    if pairs := [f"{labels[i]} against {labels[j]}" for i, j in zip(rows, columns, strict=True)]:
+    inflation = np.linalg.inv(covariance / np.outer(se, se) + 1e-9 * np.eye(len(free))).diagonal()
+    entwined = [fit.unknowns[place] for place in np.array(free)[(inflation > _ENTWINED) & (se > 1e-100)]]
+    if len(entwined) > 1:
         yield (
-            f"These can hardly be identified apart, for their estimates are correlated beyond {_ENTWINED}: "
-            f"{some_of(pairs)}. The counts vary too little to separate them."
+            f"{some_of(entwined)} can hardly be identified apart: a change in one is undone by the others. "
+            "The counts vary too little to separate them."
         )
-    if vague := [
-        label for label, error, place in zip(labels, se, free, strict=True) if error > abs(fit.theta[place])
-    ]:
+    vague = [label for label, each in estimates.items() if each.se and each.se > abs(each.estimate or 0)]
+    if vague:
         yield f"{_are(vague)} poorly identified: the standard error is larger than the estimate."
 
 
@@ -99,6 +100,11 @@ def about_data(fit: Fit, solution: Solution, record: Record, asked_method: str) 
         yield (
             f"At {amount(solution.deaths.excess, 'censuses')} more were found dead than had been returned. "
             "Those dead were not used for the mortality."
+        )
+    if ((data.culture[1:] == data.culture[:-1]) & (np.diff(data.day) < model.interval_days)).any():
+        yield (
+            "Some cultures were counted more often than once an interval, so their transitions overlap "
+            "and intervals are too narrow. Choose the others with --culture."
         )
     if len(data) < _FEW:
         yield f"With only {len(data)} transitions the estimates are rough, and intervals are too narrow."
@@ -144,7 +150,7 @@ def about_wild_counts(fit: Fit, distances: Array) -> Iterator[str]:
     if (wild := in_any_stage(np.abs(distances) > _WILD)).any():
         yield (
             f"Far from the model, but kept in the fit: {_censuses(fit, wild)}. "
-            "Correct a count that is a slip, or leave it out with --exclude CULTURE:WEEK."
+            "A slip would bias the estimates: correct it, or leave it out with --exclude CULTURE:WEEK."
         )
 
 

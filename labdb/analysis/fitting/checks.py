@@ -142,7 +142,7 @@ def _failures(check: Check) -> Iterator[str]:
             way = "repeat" if value > 0 else "reverse"
             yield (
                 f"{subject}: an error at one census tends to {way} at {gap} "
-                f"(autocorrelation {value:.2f}, limit ±{limit:.2f})."
+                f"(autocorrelation {value:.3f}, limit ±{limit:.3f})."
             )
     serial = check.durbin_watson is not None and abs(check.durbin_watson - 2) > 2 * limit
     if serial and abs(check.lag1 or 0) <= limit:

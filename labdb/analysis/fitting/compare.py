@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from labdb.analysis.fitting.estimation import in_words, usable
-from labdb.analysis.fitting.options import FitOptions
+from labdb.analysis.fitting.options import FitOptions, usual_model
 from labdb.analysis.fitting.result import Fit
 from labdb.analysis.fitting.run import fit_transitions
 from labdb.analysis.transitions import Transitions, in_any_stage, leave_out
 from labdb.errors import LabError
 from labdb.models.base import Model
-from labdb.models.catalogue import get_model
+from labdb.models.catalogue import get_model, model_names
 from labdb.models.noise import POISSON_BINOMIAL, SCALES
 from labdb.protocol.record import Record
 from labdb.words import amount, listing
@@ -62,7 +62,7 @@ def compare_record(
 ) -> Comparison:
     """Fit each model with each noise by maximum likelihood, to the transitions that all of them can take."""
     entries: list[tuple[FitOptions, Model]] = []
-    names: list[str | None] = [*models] or [None]
+    names: list[str | None] = [*(models or _usual_rivals(record, options.stage))] or [None]
     for name in names:
         own = get_model(name).parameters if name else None
         fix = {
@@ -94,6 +94,14 @@ def compare_record(
     warnings = [f"Left out of every candidate: {in_words(left_out)}."] if +left_out else []
     warnings += filter(None, dict.fromkeys(model.interval_warning(each.fix) for each, model in entries))
     return _ranked(fits, warnings)
+
+
+def _usual_rivals(record: Record, stage: str | None) -> list[str]:
+    """For one stage with no model of its own, every one-count model that needs no delay to be given."""
+    single = len(record.experiment.protocol.stage_names) == 1 and not usual_model(record.experiment)
+    if not (stage or single):
+        return []
+    return [each.name for each in map(get_model, model_names()) if len(each.stages) == 1 and not each.delay]
 
 
 def compare_fits(fits: Sequence[Fit]) -> Comparison:

@@ -79,6 +79,7 @@ def require_enough(problem: Problem, left_out: Counter[str]) -> None:
     need = max(_FEWEST, len(problem.slots) + 1 if not have else int(problem.informed.sum()) + 1)
     if have < need:
         lost = f" Left out: {in_words(left_out)}." if left_out else ""
+        lost += f" In {len(problem.data) - have} the bottle was empty." if len(problem.data) > have else ""
         advice = "Try --noise sqrt." if left_out["zero"] else "Fit again when more censuses are in."
         raise LabError(
             f"Too little data to fit the {problem.model.name} model: {amount(have, 'transitions')} from one "

@@ -7,11 +7,14 @@ import numpy as np
 
 from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.fitting.sigma import LEAST_VARIANCE, scatter
+from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
 
 # The least prediction that each scale takes: at 0 the root's slope and the logarithm are infinite.
 _FLOORS = {"log": 1e-300, "raw": -np.inf}
 _ROOT_FLOOR = 1e-16
+# A prediction of this many animals is clear of 0, and this many such are enough to show the noise.
+_CLEAR, _ENOUGH_CLEAR = 10, 20
 
 
 class Local(NamedTuple):
@@ -45,6 +48,19 @@ def residuals(problem: Problem, predicted: Array, sample: Sample) -> Array:
     forward = problem.scale.forward
     floored = np.maximum(predicted, _FLOORS.get(problem.noise, _ROOT_FLOOR))
     return np.where(sample.used, forward(sample.y) - forward(floored), 0.0)
+
+
+def clear_of_zero(problem: Problem, predicted: Array) -> Mask:
+    """The used counts whose residuals show the noise in full: near 0, a count has little room to fall.
+
+    A stage of a Σ group that has few such counts keeps all of its own. Logarithms have no floor.
+    """
+    used = problem.data.used
+    clear: Mask = used & ((predicted >= _CLEAR) | (problem.noise == "log"))
+    for side in (0, 1):
+        members = problem.sigma_group == side
+        clear |= used & members & (clear[:, members].sum(axis=1, keepdims=True) < _ENOUGH_CLEAR)
+    return clear
 
 
 def linearised(problem: Problem, theta: Array, sample: Sample) -> tuple[Array, Array]:

@@ -61,7 +61,7 @@ class FitOptions:
             if all(census.day != day for census in record.series.get(name, ())):
                 raise LabError(f"Culture {name} has no census at {when(day)} to exclude. Check the week.")
 
-        model = model or get_model(self.model or _usual_model(experiment))
+        model = model or get_model(self.model or _default_model(experiment))
         if "medium_g" in self.fix:
             raise LabError("The medium cannot be fixed: it is taken from the record of each census.")
         model.check(self.fix, complete=False)
@@ -106,12 +106,15 @@ class FitOptions:
         }
 
 
-def _usual_model(experiment: Experiment) -> str:
+def usual_model(experiment: Experiment) -> str | None:
     protocol = experiment.protocol
-    if protocol.model:
-        return protocol.model
-    if {"L", "P", "A"} <= set(protocol.stage_names):
-        return "lpa"
+    return protocol.model or ("lpa" if {"L", "P", "A"} <= set(protocol.stage_names) else None)
+
+
+def _default_model(experiment: Experiment) -> str:
+    protocol = experiment.protocol
+    if name := usual_model(experiment):
+        return name
     raise LabError(
         f"{experiment.name} has counts of {listing(protocol.stage_names)}, and its protocol names no model. "
         "Choose one with --model; labdb model list shows them."

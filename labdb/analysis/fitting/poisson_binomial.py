@@ -93,6 +93,13 @@ class PoissonBinomial(Objective):
             for place, part, count in zip(flows, parts, expected, strict=True):
                 scores[place][used] = (count - part.mean) / part.variance
             informative.append(slopes[:, flows].sum(axis=1) / np.sqrt(variance))
+            if len(parts) > 1:
+                # The spread of a sum tells its two parts apart as well, where their means cannot.
+                widening = np.zeros((len(flows), *used.shape))
+                widening[:, used] = [part.widening for part in parts]
+                informative.append(
+                    (slopes[:, flows] * widening).sum(axis=1) / np.sqrt(2 * variance**2 + variance)
+                )
         scaled = np.stack(informative, axis=1)
         gradient, information = -problem.gathered(slopes, scores), problem.summed(scaled, scaled)
         return Local(np.where(broken, np.inf, -loglik), gradient, information, np.ones(len(theta)))
@@ -108,7 +115,7 @@ class PoissonBinomial(Objective):
 
 
 class _Part:
-    """One flow: ln P(k) = k × odds + base + ways(k)."""
+    """One flow: ln P(k) = k × odds + base + ways(k). `widening` is d(variance)/d(mean)."""
 
     def __init__(self, mean: Array, cap: Array) -> None:
         births = np.isinf(cap)
@@ -116,6 +123,7 @@ class _Part:
         chance = np.clip(mean / np.maximum(self.trials, 1), 1e-300, 1 - _EDGE)
         self.mean = np.where(births, np.maximum(mean, 1e-300), chance * self.trials)
         self.variance = np.maximum(self.mean * np.where(births, 1, 1 - chance), 1e-300)
+        self.widening = np.where(births, 1, 1 - 2 * chance)
         self.odds = np.log(np.where(births, self.mean, chance / (1 - chance)))
         self.base = np.where(births, -self.mean, self.trials * np.log1p(-chance) + gammaln(self.trials + 1))
 

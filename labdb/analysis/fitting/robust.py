@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
-from labdb.analysis.fitting.objectives import LeastSquares, residuals
+from labdb.analysis.fitting.objectives import LeastSquares, clear_of_zero, residuals
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.sigma import scatter
 from labdb.analysis.fitting.solver import minimise
@@ -20,8 +20,6 @@ _KEPT_VARIANCE = 1 - CUT * math.sqrt(2 / math.pi) * math.exp(-(CUT**2) / 2) / ma
 # Three quarters of a normal variable's sizes lie below this. A median fails where half the errors are 0.
 _UPPER_QUARTILE = 1.1503
 _MOST_ROUNDS = 12
-# Errors shrink as a forecast nears 0, so Σ rests on forecasts of this many animals if this many are.
-_CLEAR, _ENOUGH_CLEAR = 10, 20
 
 
 def robust_sigma(solution: Solution) -> tuple[Array, Array]:
@@ -35,12 +33,9 @@ def robust_sigma(solution: Solution) -> tuple[Array, Array]:
     before, kept = data.before(problem.model.interval_days), data.used
     predicted = problem.predict(theta[None])
     errors = residuals(problem, predicted, sample)[:, 0]
-    clear, spread = (predicted[:, 0] >= _CLEAR) | (problem.noise == "log"), np.zeros((len(errors), 2))
+    clear, spread = clear_of_zero(problem, predicted[:, 0]), np.zeros((len(errors), 2))
     for stage, side in np.ndindex(spread.shape):
-        members = kept[stage] & (group == side)
-        if clear[stage, members].sum() < _ENOUGH_CLEAR:
-            clear[stage, members] = True
-        sizes = np.abs(errors[stage, members & clear[stage]])
+        sizes = np.abs(errors[stage, clear[stage] & (group == side)])
         spread[stage, side] = np.quantile(sizes, 0.75) / _UPPER_QUARTILE if len(sizes) else 0
 
     for turn in range(_MOST_ROUNDS):

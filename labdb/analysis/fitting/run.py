@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from labdb.analysis.fitting import cautions
-from labdb.analysis.fitting.bootstrap import bootstrap, percentiles
+from labdb.analysis.fitting.bootstrap import bootstrap, intervals
 from labdb.analysis.fitting.checks import run_checks
 from labdb.analysis.fitting.currency import checksums, in_scope
 from labdb.analysis.fitting.estimation import (
@@ -193,10 +193,7 @@ def _with_intervals(fit: Fit, solution: Solution, precise: Precision, progress: 
     elif options.ci == "bootstrap":
         refits = bootstrap(solution, precise.tangled, options.refits, options.seed, progress)
         fit = replace(fit, bootstrap=refits)
-        if (limits := percentiles(refits)) is not None:
-            ends = {
-                label: (low, high) for label, (low, high) in zip(fit.unknowns, limits.T.tolist(), strict=True)
-            }
+        ends = dict(zip(fit.unknowns, intervals(refits, solution.theta) or (), strict=False))
     parameters = {
         label: replace(each, low=ends[label][0], high=ends[label][1])
         if label in ends and each.estimate is not None

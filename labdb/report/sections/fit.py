@@ -1,15 +1,16 @@
 """A fit in words and tables, for the report and the terminal alike."""
 
+import shlex
 from collections.abc import Sequence
 
 from labdb.analysis.fitting.checks import LEVEL, Check
 from labdb.analysis.fitting.result import Fit
 from labdb.analysis.fitting.validation import Score
-from labdb.report.document import Caution, Cell, Part, Points, Section, Table
+from labdb.report.document import Caution, Cell, Part, Points, Section, Table, Verbatim
 from labdb.report.sections import fit_figures
 from labdb.words import amount, listing, some_of
 
-_MOST_FAILURES = 40
+_MOST_FAILURES = 6
 _SCALES = {"log": "logarithms of the counts", "sqrt": "square roots of the counts", "raw": "counts"}
 
 
@@ -22,6 +23,7 @@ def sections(fit: Fit | None) -> list[Section]:
         else "Made"
     )
     parts: list[Part] = [f"{fit.description}. {made}, with labdb {fit.version}."]
+    parts.append(Verbatim(command(fit)))
     parts += [Caution(text) for text in filter(None, [fit.outdated, *fit.warnings])]
     parts += [estimates_table(fit), f"{intervals_sentence(fit)} {likelihood_sentence(fit)}"]
     parts += filter(None, [sigma_table(fit), fit_figures.observed_plot(fit), fit_figures.profile_plot(fit)])
@@ -33,13 +35,38 @@ def sections(fit: Fit | None) -> list[Section]:
     return [Section("Model fit", parts, findings), _checks_section(fit), _validation_section(fit)]
 
 
+def command(fit: Fit) -> str:
+    """The command that makes this fit again."""
+    options = fit.options
+    given = {
+        **{key: [getattr(options, key)] for key in ("model", "stage", "noise", "method", "by", "ci")},
+        **{"culture": options.cultures, "withhold": options.withhold, "separate": options.separate},
+        "fix": [f"{name}={value!r}" for name, value in options.fix.items()],
+        "exclude": [f"{name}:{f'day{day}' if day % 7 else day // 7}" for name, day in options.exclude],
+        **({"refits": [options.refits], "seed": [options.seed]} if options.ci == "bootstrap" else {}),
+    }
+    words = [
+        word
+        for key, each in given.items()
+        for one in each
+        if one is not None
+        for word in (f"--{key}", str(one))
+    ]
+    switches = {
+        "--use-withheld": options.use_withheld,
+        "--no-dead": not options.use_dead,
+        "--no-checks": not options.checks,
+    }
+    return shlex.join(["labdb", "fit", fit.experiment, *words, *(key for key, on in switches.items() if on)])
+
+
 def _explained(fit: Fit) -> str:
     shares = [
-        f"{max(each.r2, 0):.0%} in {each.stage}"
+        f"{min(max(each.r2, 0), 0.99 if each.r2 < 1 else 1):.0%} of the variation in {each.stage}"
         for each in fit.checks
         if each.culture is None and not each.withheld and each.r2 is not None
     ]
-    return f"accounts for this much of the variation: {listing(shares)}" if shares else "is on record"
+    return f"explains {listing(shares)}" if shares else "is on record"
 
 
 def _checks_section(fit: Fit) -> Section:
@@ -53,7 +80,7 @@ def _checks_section(fit: Fit) -> Section:
     parts += filter(None, [fit_figures.residual_plot(fit), fit_figures.qq_plot(fit)])
     if (table := checks_table(fit, by_culture=True)).rows:
         more = len(single) - _MOST_FAILURES
-        rest = [f"And {more} more, which labdb fits --checks lists."] if more > 0 else []
+        rest = [f"And {more} more, which labdb fits EXP --checks lists."] if more > 0 else []
         parts += [table, *([Points(single[:_MOST_FAILURES] + rest)] if single else [])]
     return Section("Checks of the fit", parts)
 
@@ -64,7 +91,10 @@ def _validation_section(fit: Fit) -> Section:
     for sentence, table in validation(fit):
         parts += [sentence, table]
         verdicts.append(sentence)
-    parts += [fit.sharing.sentence] if fit.sharing else []
+    if fit.sharing:
+        parts.append(fit.sharing.sentence)
+    elif fit.one_out_scores:
+        parts.append("There are too few transitions in each culture to test whether they share parameters.")
     lacking = "Validation takes two or more cultures that share parameters, and a fit made with its checks."
     return Section("Validation", parts or [lacking], verdicts[:1])
 
@@ -88,7 +118,7 @@ def intervals_sentence(fit: Fit) -> str:
     options, refits = fit.options, fit.bootstrap
     if options.ci == "bootstrap" and refits:
         return (
-            f"Intervals are percentiles of {refits.refits} bootstrap refits "
+            f"Intervals are bias-corrected percentiles of {refits.refits} bootstrap refits "
             f"({refits.failed} failed; seed {refits.seed})."
         )
     if options.ci == "profile" and options.method == "cls":
@@ -133,7 +163,9 @@ def checks_sentence(fit: Fit) -> str:
 
 
 def _checks(fit: Fit, by_culture: bool) -> list[Check]:
-    return [each for each in fit.checks if (each.culture is not None) == by_culture]
+    """Among the cultures, those with the most failures come first."""
+    checks = [each for each in fit.checks if (each.culture is not None) == by_culture]
+    return sorted(checks, key=lambda each: -len(each.failures) * by_culture)
 
 
 def failures(fit: Fit, *, by_culture: bool) -> list[str]:
@@ -152,12 +184,12 @@ def checks_table(fit: Fit, *, by_culture: bool) -> Table:
         values = (getattr(each, key) for key in columns.values())
         rows.append([name, each.stage, each.n, *(value and round(value, 3) + 0.0 for value in values)])
     caption = (
-        f"Residuals on the {fit.scale} scale{', by culture' if by_culture else ''}. "
+        f"Residuals on the {fit.scale} scale{', by culture, worst first' if by_culture else ''}. "
         "Lags are autocorrelations; D-W is Durbin-Watson, L-M Lin-Mudholkar, S-W Shapiro-Wilk, "
         "and K-S Kolmogorov-Smirnov against the other fitted cultures."
     )
     heads = ["culture" if by_culture else "cultures", "stage", "n", *columns]
-    return Table("fit-checks-by-culture" if by_culture else "fit-checks", caption, heads, rows, most=36)
+    return Table("fit-checks-by-culture" if by_culture else "fit-checks", caption, heads, rows, most=12)
 
 
 def validation(fit: Fit, *, by_culture: bool = False) -> list[tuple[str, Table]]:
