@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
-from labdb.analysis.flags.base import KINDS, Assessment, Band, Event, Flag, Status
+from labdb.analysis.flags.base import KINDS, Assessment, Band, Event, Flag, Status, digest
 from labdb.analysis.flags.survey import Survey
 from labdb.errors import Conflict, LabError, NotFound, unknown
 from labdb.lab.checking import checker_for, review_near, survey_of_census
@@ -16,7 +16,7 @@ from labdb.protocol.record import Census, Experiment, Record
 from labdb.protocol.schedule import When, any_given, day_of
 from labdb.store import censuses, decisions, events, fits, matches
 from labdb.store.book import Book
-from labdb.words import some_of, when
+from labdb.words import when
 
 if TYPE_CHECKING:
     from labdb.report.document import Section
@@ -146,9 +146,7 @@ def _with_log(
             return flag
         days = (flag.since_day - protocol.interval_days, flag.day + max(protocol.counting_days))
         log = between(*(experiment.start + dt.timedelta(days=day) for day in days))
-        # Routine readings must not crowd out what someone thought worth a note.
-        lines = some_of((str(event) for event in sorted(log, key=lambda event: not event.note)), 5)
-        return replace(flag, message=f"{flag.message} Lab log: {lines}.") if log else flag
+        return replace(flag, message=f"{flag.message} Lab log: {digest(log)}.") if log else flag
 
     return [noted(flag) for flag in flags]
 

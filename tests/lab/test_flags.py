@@ -263,12 +263,16 @@ def test_the_log_of_that_interval_is_shown_beside_a_bad_day(lab):
     add_event(lab, "temperature", "door left open", value=27.5, date="2024-01-08")
     add_event(lab, "flour", "new lot", date="2023-11-01")
     add_event(lab, "humidity", value=20, date="2024-01-08", experiment="other")
+    for day, value in ((3, 55), (5, 52), (9, 56.5)):
+        add_event(lab, "humidity", value=value, date=f"2024-01-0{day}")
     for n in range(1, 7):
         add(lab, CLEAN | {"P": 150 + n}, str(n), date="2024-01-15")
     (message,) = messages(lab, "drift")
     assert message.startswith("Pupae ran 23% below the forecast across 6 bottles")
-    assert message.endswith("Lab log: 2024-01-08 temperature 27.5 (door left open).")
-    assert [each.kind for each in list_events(lab, "x")] == ["flour", "temperature"]
+    assert message.endswith(
+        "2024-01-08 temperature 27.5 (door left open) and humidity 52 to 56.5 in 3 readings."
+    )
+    assert [each.value for each in list_events(lab, "x")] == [None, 55, 52, 27.5, 56.5]
     (flag,) = resolve_flag(lab, "x", week=2, kind="drift", reason="latch mended")
     assert (flag.culture, messages(lab, "drift")) == (None, [])
 

@@ -1,12 +1,13 @@
 """What the checks find."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, Literal
 
 from labdb.protocol.record import Census, Experiment
-from labdb.words import week_of
+from labdb.words import some_of, week_of
 
 # In the order in which one census's flags are shown. The first three question the counts themselves.
 KINDS = ("balance", "repeat", "forecast", "drift", "protocol")
@@ -123,3 +124,16 @@ class Event:
 
     def to_json(self) -> dict[str, Any]:
         return {**vars(self), "date": self.date.isoformat(), "at": self.at and self.at.isoformat()}
+
+
+def digest(log: Sequence[Event]) -> str:
+    """Routine readings as a range for each kind, so that they do not crowd out what was worth a note."""
+    readings: dict[str, list[float]] = {}
+    for event in log:
+        if event.value is not None and not event.note:
+            readings.setdefault(event.kind, []).append(event.value)
+    ranges = {kind: values for kind, values in readings.items() if len(values) > 1}
+    lines = [
+        f"{kind} {min(each):g} to {max(each):g} in {len(each)} readings" for kind, each in ranges.items()
+    ]
+    return some_of([*(str(event) for event in log if event.note or event.kind not in ranges), *lines], 6)
