@@ -2,15 +2,18 @@
 
 import os
 import shutil
+import sqlite3
 from contextlib import ExitStack, closing, contextmanager
 from itertools import count
 from pathlib import Path
 
 import pytest
-from sqlalchemy import make_url
+from sqlalchemy import MetaData, make_url, select
 
-from labdb.lab.session import init_lab
+from labdb.lab.session import init_lab, open_lab
 from labdb.store.connection import Database
+from labdb.store.copy import copy_rows
+from labdb.store.tables import HEAD
 
 SERVER = os.environ.get("LABDB_TEST_POSTGRES")
 needs_server = pytest.mark.skipif(
@@ -19,6 +22,8 @@ needs_server = pytest.mark.skipif(
 BACKENDS = ["sqlite", pytest.param("postgresql", marks=needs_server)]
 only_sqlite = pytest.mark.parametrize("backend", BACKENDS[:1])
 only_postgresql = pytest.mark.parametrize("backend", BACKENDS[1:])
+
+FROZEN = Path(__file__).parent / "store" / "frozen"
 
 _ON_BOTH = [Path(__file__).parent / folder for folder in ("store", "lab", "faults")]
 
@@ -59,6 +64,39 @@ def run_sql(where, *statements):
         for statement in statements:
             result = connection.exec_driver_sql(statement)
         return [tuple(row) for row in result] if result.returns_rows else None
+
+
+def contents(where):
+    """Every row of every table, as SQL gives it."""
+    with closing(Database(where)) as database, database.read() as connection:
+        schema = MetaData()
+        schema.reflect(connection)
+        return {
+            name: [row._asdict() for row in connection.execute(select(table).order_by(*table.primary_key))]
+            for name, table in schema.tables.items()
+        }
+
+
+def tamper(where, table, *statements):
+    """Change a guarded table as only a determined person could, and put its triggers back."""
+    if "://" in where:
+        run_sql(where, "SET LOCAL session_replication_role = replica", *statements)
+    else:
+        triggers = run_sql(
+            where, f"SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = '{table}'"
+        )
+        run_sql(
+            where,
+            *(f"DROP TRIGGER {name}" for name, _ in triggers),
+            *statements,
+            *(sql for _, sql in triggers),
+        )
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Databases opened from now on give up on a lock at once."""
+    monkeypatch.setattr("labdb.store.connection.WAIT_SECONDS", 0.05)
 
 
 @pytest.fixture(scope="session")
@@ -103,3 +141,33 @@ def backend():
 def database(new_database, backend):
     """The address of an empty lab."""
     return new_database(backend)
+
+
+@pytest.fixture
+def thaw(new_database, backend):
+    """Gives the address of a filled lab, exactly as the labdb of some revision left it."""
+
+    def make(revision):
+        file = new_database("sqlite", blank=True)
+        with closing(sqlite3.connect(file)) as connection:
+            connection.executescript((FROZEN / f"{revision}.sql").read_text(encoding="utf-8"))
+        if backend == "sqlite":
+            return file
+        where = new_database(backend, blank=revision != HEAD)
+        with closing(Database(file)) as source, closing(Database(where)) as target:
+            copy_rows(source, target)
+        return where
+
+    return make
+
+
+@pytest.fixture
+def filled(thaw):
+    """The address of a lab with rows in every table; tests/store/freeze.py says what they are."""
+    return thaw(HEAD)
+
+
+@pytest.fixture
+def filled_lab(filled):
+    with open_lab(filled, "tech") as opened:
+        yield opened

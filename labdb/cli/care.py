@@ -70,7 +70,7 @@ def check(
 
     Example: labdb check
     """
-    from labdb.lab.checking import check_lab
+    from labdb.lab.auditing import check_lab
 
     result = check_lab(shared.lab(), experiment)
     if json:

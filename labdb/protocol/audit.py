@@ -12,6 +12,10 @@ from labdb.protocol.lifecycle import Known, instruction_for
 from labdb.protocol.record import Census, Experiment, Happening
 from labdb.words import week_of, when
 
+# The reason on a census read back from an export. Its instruction was made in another lab, from what was
+# known there, and cannot be replayed here.
+FROM_EXPORT = "as exported by labdb"
+
 _IN_BULK = ("simulated", "imported")
 _NEED_A_REASON = ("corrected", "voided", "moved away", "moved here", "missed")
 
@@ -59,9 +63,9 @@ class Audit:
         """`listed_open` holds the places that the store has down as not yet confirmed."""
         name, found = self.experiment.name, list(self._design())
         # What is stored in bulk was worked out together: a ring's first vial knew of its last.
-        for moment, group in groupby(revisions, lambda each: each.at if each.action in _IN_BULK else None):
+        for _, group in groupby(revisions, lambda each: each.at):
             batch = list(group)
-            for census in batch if moment else ():
+            for census in batch if any(each.action in _IN_BULK for each in batch) else ():
                 self._learn(census)
             for census in batch:
                 place = census.culture, census.day
@@ -87,7 +91,9 @@ class Audit:
         numbers = [each.number for each in experiment.versions]
         if not actions:
             yield Problem("trail", "The trail does not say how the experiment began.", experiment.name)
-        if numbers != list(range(1, len(numbers) + 1)) or actions.count("amended") != len(numbers) - 1:
+        # An import may bring versions and stopped cultures of its own.
+        imported, unexplained = "imported" in actions, len(numbers) - 1 - actions.count("amended")
+        if numbers != list(range(1, len(numbers) + 1)) or unexplained < 0 or (unexplained and not imported):
             yield Problem("trail", "The protocol's versions do not match its amendments.", experiment.name)
         if experiment.closed != (actions.count("closed") > actions.count("reopened")):
             yield Problem("trail", "The trail disagrees on whether it is closed.", experiment.name)
@@ -95,7 +101,7 @@ class Audit:
             yield Problem("trail", "It was simulated, but is not marked so.", experiment.name)
         marked = {each.culture: each.day for each in self._marks}
         for culture in experiment.cultures.values():
-            if culture.until_day != marked.get(culture.id):
+            if culture.until_day != marked.get(culture.id, culture.until_day if imported else None):
                 yield Problem("trail", "The trail disagrees on when it stopped.", experiment.name, culture.id)
 
     def _revision(self, census: Census, before: Census | None) -> Iterator[tuple[str, str]]:
@@ -118,7 +124,7 @@ class Audit:
                 )
         if census.protocol_version not in self._under:
             yield "trail", f"{this} names protocol version {census.protocol_version}, which is missing."
-        elif census.instruction and _is_fresh(census, before):
+        elif census.instruction and census.reason != FROM_EXPORT and _is_fresh(census, before):
             self.replayed += 1
             if difference := self._replay(census, census.instruction):
                 yield "replay", f"{this} {difference}."

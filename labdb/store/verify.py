@@ -21,8 +21,10 @@ def structure(connection: Connection) -> Iterator[Problem]:
                 Problem("integrity", f"The file is damaged: {' '.join(line.split())}.") for line in verdict
             )
             return
-    if missing := sorted(_defined() - _present(connection)):
+    absent = [f"table {name}" for name in metadata.tables.keys() - inspect(connection).get_table_names()]
+    if missing := sorted(absent or _defined() - _present(connection)):
         yield from (Problem("integrity", f"The {part} is missing.") for part in missing)
+        return
     for table in broken_links(connection):
         yield Problem("keys", f"Rows of {table} point to something that is no longer there.")
     for table in unguarded(connection):
