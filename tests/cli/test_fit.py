@@ -133,7 +133,8 @@ def test_the_four_figures_are_written(run):
 
 
 def test_the_command_in_the_report_repeats_the_fit(run):
-    options = "--ci bootstrap --refits 40 --seed 0 --fix mu_l=0.5 --exclude 1:4 --withhold 3 --by culture --separate b"
+    options = "--ci bootstrap --refits 40 --seed 0 --fix mu_l=0.5 --exclude 1:4 --withhold 3"
+    options += " --by culture --separate b"
     made = run.json("fit", "x", "--no-dead", "--no-checks", *options.split())
     with open_lab() as lab:
         (command,) = (part.text for part in fit_sections(lab, "x")[0].parts if isinstance(part, Verbatim))

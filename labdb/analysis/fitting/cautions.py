@@ -18,6 +18,7 @@ _FEW = 20
 _ENTWINED = 200
 # In robust standard deviations. Chance gives this about once in two million counts.
 _WILD = 5.0
+_MOST_SLIPS = 6
 
 
 def _are(names: list[str]) -> str:
@@ -147,7 +148,13 @@ def _about_whole_animals(solution: Solution, asked_method: str) -> Iterator[str]
 
 
 def about_wild_counts(fit: Fit, distances: Array) -> Iterator[str]:
-    if (wild := in_any_stage(np.abs(distances) > _WILD)).any():
+    wild = in_any_stage(np.abs(distances) > _WILD)
+    if wild.sum() > max(_MOST_SLIPS, len(wild) / 20):
+        yield (
+            f"{wild.sum()} of {len(wild)} transitions lie far from the model, too many to be slips. "
+            "The cultures may differ (try --by), or another scale may suit them (try labdb compare)."
+        )
+    elif wild.any():
         yield (
             f"Far from the model, but kept in the fit: {_censuses(fit, wild)}. "
             "A slip would bias the estimates: correct it, or leave it out with --exclude CULTURE:WEEK."

@@ -11,6 +11,7 @@ from labdb.models.base import Array
 LEVEL, FEWEST = 0.05, 8
 # Beyond this Shapiro and Wilk's p is not tabled.
 _MOST_FOR_SHAPIRO = 5000
+_MOST_FOR_EXACT = 10_000
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,21 @@ def lin_mudholkar(errors: Array) -> float:
     )
 
 
+def kolmogorov_smirnov(errors: Array, others: Array) -> float:
+    """The p of the two-sample test: exact for small samples, and else by the limit, which is far quicker."""
+    from scipy import special, stats
+
+    n, m = len(errors), len(others)
+    if n * m <= _MOST_FOR_EXACT:
+        return float(stats.ks_2samp(errors, others).pvalue)
+    own, rest = np.sort(errors), np.sort(others)
+    below = own.searchsorted(own) / n - rest.searchsorted(own) / m
+    up_to = own.searchsorted(own, "right") / n - rest.searchsorted(own, "right") / m
+    root = np.sqrt(n * m / (n + m))
+    # Stephens's correction for the size of the samples.
+    return float(special.kolmogorov((root + 0.12 + 0.11 / root) * np.abs([below, up_to]).max()))
+
+
 def run_checks(
     data: Transitions, stages: tuple[str, ...], observed: Array, errors: Array, spread: Array, interval: float
 ) -> list[Check]:
@@ -113,7 +129,6 @@ def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index
         if n <= _MOST_FOR_SHAPIRO
         else np.random.default_rng(0).choice(errors, _MOST_FOR_SHAPIRO, False)
     )
-    method = "exact" if n * len(others) <= 10_000 else "asymp"
     return replace(
         check,
         bias_p=float(2 * special.stdtr(n - 1, -abs(t))),
@@ -122,7 +137,7 @@ def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index
         durbin_watson=durbin_watson(errors, lags[0]),
         lin_mudholkar=lin_mudholkar(errors),
         shapiro_p=float(stats.shapiro(thinned).pvalue),
-        ks_p=float(stats.ks_2samp(errors, others, method=method).pvalue) if len(others) >= FEWEST else None,
+        ks_p=kolmogorov_smirnov(errors, others) if len(others) >= FEWEST else None,
     )
 
 

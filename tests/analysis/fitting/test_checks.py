@@ -6,7 +6,7 @@ from scipy import stats
 from statsmodels.stats.stattools import durbin_watson
 from statsmodels.tsa.stattools import acf
 
-from labdb.analysis.fitting.checks import autocorrelation, lin_mudholkar
+from labdb.analysis.fitting.checks import autocorrelation, kolmogorov_smirnov, lin_mudholkar
 from tests.analysis.fitting.records import estimates, fitted, lpa_series, lpa_step, pairs
 
 
@@ -39,6 +39,13 @@ def test_lin_mudholkar_correlates_each_residual_with_the_cube_root_of_the_others
     assert lin_mudholkar(errors) == pytest.approx(
         np.sqrt(25 / 3) * np.arctanh(stats.pearsonr(errors, others)[0])
     )
+
+
+@pytest.mark.parametrize("shift", [0.1, 0.3, 0.5])
+def test_kolmogorov_smirnov_for_large_samples_is_near_the_exact_test(shift):
+    rng = np.random.default_rng(1)
+    own, others = rng.normal(shift, 1, 40), rng.normal(0, 1, 900)
+    assert kolmogorov_smirnov(own, others) == pytest.approx(stats.ks_2samp(own, others).pvalue, rel=0.05)
 
 
 def test_no_pair_of_residuals_spans_a_gap_or_two_cultures():

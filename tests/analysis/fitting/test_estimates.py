@@ -210,6 +210,11 @@ def test_one_wild_count_does_not_widen_the_noise_for_forecasts(stage):
     assert warned(fit, "kept in the fit", "culture 2 at week 14")
 
 
+def test_many_counts_far_from_the_model_are_not_called_slips():
+    fit = fitted(lpa_series(8) | {"odd": lpa_series(1, seed=9, mu_l=0.99)["1"]})
+    assert warned(fit, "too many to be slips")
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
