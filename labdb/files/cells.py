@@ -66,7 +66,10 @@ def decimal_mark(counts: Collection[str], separator: str | None) -> str | None:
     if separator in (None, ",") or not marks:
         return "."
     ungrouped = any(len(text) > 3 and text.isdigit() for text in counts)
-    if len(marks) > 1 or ungrouped or all(text.endswith("000") for text in doubtful):
+    # Those who part cells with semicolons mostly write decimals with a comma.
+    if len(marks) > 1 or (separator, marks) == (";", {","}):
+        return None
+    if ungrouped or all(text.endswith("000") for text in doubtful):
         return None
     # Animals come whole, so 3.721 among whole numbers, none of four digits, is thousands.
     return "," if marks == {"."} else "."

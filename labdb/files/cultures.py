@@ -1,10 +1,10 @@
 """Which rows belong to which culture, and what the cultures have in common."""
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, pairwise
+from itertools import combinations
 
 from labdb.errors import LabError
 from labdb.files import names
@@ -14,7 +14,7 @@ from labdb.files.hints import Hints, option
 from labdb.words import listing, some_of
 
 JOIN = "/"
-_DESIGN = ("treatment", "design")
+_MOST_CANDIDATES = 12
 
 
 @dataclass
@@ -30,72 +30,6 @@ class Bottle:
         return next(
             (value for name, value in self.factors.items() if names.role_of(name) == "treatment"), None
         )
-
-
-def tidy_rows(columns: Columns) -> None:
-    """Drop the totals, and give every row the names that were written once above a run of rows."""
-    table = columns.table
-    keys = [*columns.culture, *columns.free(*names.CULTURES, *_DESIGN)]
-    keys += [i for i in (columns.time, columns.stage) if i is not None]
-    totals: set[int] = set()
-    for i in {*keys, *columns.free()}:
-        words = {
-            text
-            for text in set(table.columns[i])
-            if text[:1].isalpha() and names.TOTALS.fullmatch(names.folded(text))
-        }
-        for row, text in enumerate(table.columns[i] if words else ()):
-            # A culture may be called 'Sum'; its rows then have their times.
-            timed = columns.time is not None and table.columns[columns.time][row] and i != columns.time
-            if (
-                text in words
-                and (i == columns.stage or not timed or "total" in text.casefold())
-                and (i in keys or not any(table.columns[k][row] for k in keys))
-            ):
-                totals.add(row)
-    if totals:
-        table.remarks.append(
-            f"Left out as totals: row {some_of(str(table.lines[i]) for i in sorted(totals))}."
-        )
-        table.keep([row for row in range(len(table.lines)) if row not in totals])
-    _take_headings(columns, keys)
-    for i in keys:
-        cells = table.columns[i]
-        if (
-            3 * cells.count("") >= len(cells) > 0
-            and cells[0]
-            and not any(a and a == b for a, b in pairwise(cells))
-        ):
-            last = ""
-            table.columns[i] = [last := text or last for text in cells]
-            table.remarks.append(f"An empty cell under '{table.name(i)}' is taken to repeat the one above.")
-
-
-def _take_headings(columns: Columns, keys: list[int]) -> None:
-    """A row of one cell names the rows below it, where they have no name of their own."""
-    table = columns.table
-    rows = {line: row for row, line in enumerate(table.lines)}
-    starts = {}
-    for line, (column, text) in table.asides.items():
-        below = next((rows[each] for each in range(line + 1, line + 5) if each in rows), None)
-        if below is not None and not text.startswith("# "):
-            starts[below] = line, column, text
-    unnamed = not columns.moments and not columns.culture and not columns.free(*names.CULTURES)
-    if unnamed and 0 in starts and len(table.lines) > len(starts):
-        keys.append(len(table.headers))
-        table.headers.append("heading")
-        table.columns.append([""] * len(table.lines))
-        columns.culture = [columns.take(keys[-1], "culture")]
-        starts = {row: (line, keys[-1], text) for row, (line, _, text) in starts.items()}
-    for column in {column for _, column, _ in starts.values()}.intersection(keys):
-        cells = table.columns[column] = list(table.columns[column])
-        for row, (line, own, text) in starts.items():
-            if own == column and not cells[row]:
-                cells[row] = text
-                del table.asides[line]
-    if table.asides:
-        lines = some_of(f"row {line} ({text[:30]!r})" for line, (_, text) in table.asides.items())
-        table.remarks.append(f"Left out as remarks: {lines}.")
 
 
 def name_cultures(columns: Columns, hints: Hints) -> None:
@@ -120,10 +54,12 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
     if sum(map(len, kinds)) > 1 or size > 20:
         kinds = [[i for i in kind if not numbers_rows(i)] for kind in kinds]
     own = next((kind for kind in kinds if kind), [])
-    design = columns.free(*_DESIGN)
+    design = columns.free(*names.DESIGN)
     rates = [columns.extra[rate] for rate in names.RATES if rate in columns.extra]
     others = [i for kind in kinds for i in kind if i not in own]
     key = [*own, *design, *others, *rates]
+    if len(key) > _MOST_CANDIDATES:
+        raise columns.either("the culture", "culture", key)
     least = repeats(key)
     enough = [i for i in own if repeats([i]) == least] if len(own) > 1 else []
     if len(enough) > 1:
@@ -204,7 +140,7 @@ def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dic
         shared = (
             role == "culture"
             and kind not in ("bottle", "label")
-            and (len(columns.culture) > 1 or kind in (*_DESIGN, "replicate"))
+            and (len(columns.culture) > 1 or kind in (*names.DESIGN, "replicate"))
         )
         if role not in (None, "factor") and not shared:
             continue
@@ -214,7 +150,7 @@ def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dic
             values, why = {}, f"'{table.name(i)}' changes within culture {some_of(mixed, 4)}"
             if role == "factor":
                 raise LabError(f"{why}, so it cannot be a factor. Correct it, or leave --factor out.")
-            if kind in _DESIGN or 2 * len(mixed) <= len(bottles):
+            if kind in names.DESIGN or 2 * len(mixed) <= len(bottles):
                 table.remarks.append(f"{why}, so it is not kept as a factor.")
         if values and kind == "replicate" and role != "factor":
             columns.roles.setdefault(i, "replicate")
@@ -230,19 +166,27 @@ def describe_cultures(columns: Columns, ids: Sequence[str], hints: Hints) -> dic
 
 
 def _constant(ids: Sequence[str], cells: Sequence[str]) -> tuple[dict[str, str], list[str]]:
-    """Each culture's value, in its first spelling; and the cultures that have more than one."""
+    """Each culture's value, as it is mostly spelled there; and the cultures that have more than one.
+
+    Between cultures the case is kept, since Aa and AA may be two genotypes.
+    """
     first: dict[object, str] = {}
-    spelled = {}
-    for text in dict.fromkeys(cells):
-        if not is_missing(text) or text.casefold() == "none":
-            number = number_in(text, ".")
-            spelled[text] = first.setdefault(
-                _likeness(text) if number is None else number, " ".join(text.split())
-            )
+    spelled = {
+        text: first.setdefault(
+            text if (number := number_in(text, ".")) is None else number, " ".join(text.split())
+        )
+        for text in dict.fromkeys(cells)
+        if not is_missing(text) or text.casefold() == "none"
+    }
+    likeness = {text: _likeness(text) for text in spelled.values()}
     values: dict[str, str] = {}
     mixed: dict[str, None] = {}
-    for name, text in zip(ids, cells, strict=True):
-        if name and text in spelled and values.setdefault(name, spelled[text]) != spelled[text]:
+    for (name, text), _ in Counter(zip(ids, cells, strict=True)).most_common():
+        if (
+            name
+            and text in spelled
+            and likeness[values.setdefault(name, spelled[text])] != likeness[spelled[text]]
+        ):
             mixed[name] = None
     return values, list(mixed)
 

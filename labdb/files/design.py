@@ -37,7 +37,7 @@ def is_implied(experiment: Experiment) -> bool:
 def new_experiment(name: str, reading: Reading, hints: Hints) -> Experiment:
     """An experiment with the file's stages and interval, and no cultures yet."""
     unit, remarks = reading.columns.unit, reading.table.remarks
-    interval = hints.interval or (None if unit == "census" else _commonest_gap(reading))
+    interval = hints.interval or _commonest_gap(reading)
     if interval is None:
         interval = _USUAL["interval_days"]
         remarks.append(f"The censuses are taken to be {interval} days apart; --interval DAYS sets another.")
@@ -60,12 +60,21 @@ def _series(rows: Iterable[Row]) -> dict[str, list[Row]]:
 
 
 def _commonest_gap(reading: Reading) -> int | None:
+    """Numbered censuses have one only if their dates are given too."""
+    if reading.columns.unit == "census":
+        dated = _series(row for row in reading.rows if row.date).values()
+        steps = (pair for rows in dated for pair in pairwise(rows) if pair[1].time - pair[0].time == 1)
+        return _commonest((b.date - a.date).days for a, b in steps if a.date and b.date)
     length = 7 if reading.columns.unit == "week" else 1
-    gaps = Counter(b.time - a.time for each in _series(reading.rows).values() for a, b in pairwise(each))
-    days: Counter[int] = Counter()
-    for gap, count in gaps.items():
-        days[round(gap * length)] += count
-    return min(days, key=lambda gap: (-days[gap], gap)) if days and max(days) <= MOST_DAYS else None
+    times = defaultdict(list)
+    for row in reading.rows:
+        times[row.culture].append(round(row.time * length))
+    return _commonest(b - a for each in times.values() for a, b in pairwise(sorted(each)))
+
+
+def _commonest(gaps: Iterable[int]) -> int | None:
+    days = Counter(gap for gap in gaps if 0 < gap <= MOST_DAYS)
+    return min(days, key=lambda gap: (-days[gap], gap), default=None)
 
 
 def set_days(
@@ -139,8 +148,10 @@ def extended(experiment: Experiment, reading: Reading, offsets: dict[str, int]) 
             f"The times are irregular. A fit uses the steps of {interval} days, "
             f"and leaves out the others.{advice}"
         )
-    states = (counts for row in reading.rows for counts in (row.counts, row.after) if counts)
-    largest = max((count for counts in states for count in counts.values() if count), default=0)
+    largest = max(max(filter(None, counts), default=0) for counts in reading.counts.values())
+    for row in reading.rows:
+        if row.after:
+            largest = max(largest, *filter(None, row.after.values()), 0)
     if largest > experiment.protocol.max_count:
         keys["max_count"] = min(10 ** (len(str(largest)) + 1) - 1, 10**12)
     new = {name: bottle for name, bottle in reading.bottles.items() if name not in experiment.cultures}
@@ -153,7 +164,10 @@ def extended(experiment: Experiment, reading: Reading, offsets: dict[str, int]) 
         reading.table.remarks.append(f"New to {experiment.name}: culture {some_of(new)}.")
     if new:
         levels = keys.setdefault("treatments", [])
-        for name, treatment in _treatments(new, _series(reading.rows), levels, interval).items():
+        rated = not reading.columns.extra.keys().isdisjoint(_RULES)
+        for name, treatment in _treatments(
+            new, _series(reading.rows) if rated else {}, levels, interval
+        ).items():
             cultures[name] = Culture(name, treatment, 0, day_offset=offsets.get(name, 0))
         _number_replicates(cultures, new)
     if keys == tomllib.loads(old.text):
@@ -212,7 +226,11 @@ def _title(bottle: Bottle, telling: set[str], rules: list[dict[str, Any]]) -> st
 
 def _rules(rate: str, rows: list[Row], interval: int) -> list[dict[str, Any]]:
     """One rule for each run of censuses under the same value. Census 0 ends no interval, so it has none."""
-    values = {row.day // interval: (row.rates or {}).get(rate) for row in rows if row.day >= interval}
+    values = {
+        row.day // interval: (row.rates or {}).get(rate)
+        for row in rows
+        if row.day >= interval and not row.missed
+    }
     runs = [(value, list(run)) for value, run in groupby(values, key=values.__getitem__)]
     rules: list[dict[str, Any]] = []
     for index, (value, run) in enumerate(runs):

@@ -18,6 +18,8 @@ _STEMS = {
     "eggs": "eggs?",
     "L": "(?:feeding)?larv(?:ae|as|a|al)|lstage|stagel",
     "P": "pup(?:ae|as|a|al)|pstage|stagep",
+    "nymphs": "nymphs?",
+    "juveniles": "juveniles?",
     "A": "(?:mature)?adults?(?:beetles|flies)?|astage|stagea|alive|live|living|imag(?:o|oes|ines)",
     DEAD: "dead(?:adults?|a|beetles|flies)?|(?:adults?|a)(?:dead|deaths)|deaths",
 }
@@ -36,13 +38,15 @@ _STAGES = [
     ("P", PART, re.compile(f"{_BEFORE}(?:callows?(?:adults?)?|prepupae?){_AFTER}")),
 ]
 
-_UNITS = {"week": "weeks?|wks?", "day": "days?", "census": "census(?:es)?|generations?|gen"}
+_UNITS = {
+    "week": "weeks?|wks?",
+    "day": "days?|(?<=time)d|(?<=age)d",
+    "census": "census(?:es)?|generations?|gen",
+}
+_ELAPSED = "(?:no|nr|num|number|elapsed|since[a-z]+|post[a-z]+)?"
 _SERIAL = "(?:id|no|nr|num|number|name|code|label)?"
 _ROLES = {
-    **{
-        unit: f"(?:time|t|age|elapsed|census)?(?:in)?(?:{words})(?:no|nr|num|number|elapsed|sincestart)?"
-        for unit, words in _UNITS.items()
-    },
+    **{unit: f"(?:time|t|age|elapsed|census)?(?:in)?(?:{words}){_ELAPSED}" for unit, words in _UNITS.items()},
     "date": "(?:census|count|counting|sample|sampling|observation)?date(?:counted|ofcensus|ofcount|time)?",
     "time": "time|t|timestep|timepoint|step|period",
     # Three kinds of name for a culture, the surest first.
@@ -64,6 +68,7 @@ _ROLES = {
 _ROLE = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _ROLES.items()))
 TIMES = ("day", "week", "census", "date", "time")
 CULTURES = ("bottle", "label", "replicate")
+DESIGN = ("treatment", "design")
 RATES = ("mu_a", "c_pa")
 
 _MOMENT = re.compile(

@@ -4,9 +4,10 @@ from labdb.errors import LabError
 from labdb.files import names
 from labdb.files.cells import is_date, number_in
 from labdb.files.columns import Columns
+from labdb.files.header import census_headers
 from labdb.files.hints import Hints, option
 from labdb.files.stages import name_counts
-from labdb.files.table import Table, census_headers
+from labdb.files.table import Table
 from labdb.words import listing
 
 _PHASES = {"", "before", "after", "pre", "post"}

@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
+from operator import countOf, methodcaller
 
 from labdb.errors import LabError
 from labdb.files import names
 from labdb.files.columns import Columns
-from labdb.files.cultures import Bottle, culture_ids, describe_cultures, look_alikes, name_cultures, tidy_rows
+from labdb.files.cultures import Bottle, culture_ids, describe_cultures, look_alikes, name_cultures
 from labdb.files.hints import Hints, option
+from labdb.files.limits import MOST_ROWS
 from labdb.files.naming import name_columns
 from labdb.files.problems import Problems
 from labdb.files.rows import Row, read_rows
+from labdb.files.runs import tidy_rows
 from labdb.files.source import Source
 from labdb.files.table import Table, find_table
 from labdb.files.tidy_in import export_hints, read_design, read_exact
@@ -18,7 +22,7 @@ from labdb.protocol.counts import DEAD
 from labdb.protocol.record import Experiment
 from labdb.words import amount, listing
 
-_USUAL_ORDER = ("eggs", "L", "P", "A")
+_USUAL_ORDER = ("eggs", "L", "nymphs", "juveniles", "P", "A")
 
 
 @dataclass
@@ -44,6 +48,13 @@ class Reading:
             return [stage for stage in _USUAL_ORDER if stage in found]
         return found
 
+    @cached_property
+    def counts(self) -> dict[str, list[int | None]]:
+        """Each stage's counts, the dead last."""
+        stages = [*self.stages, *([DEAD] if DEAD in self.columns.stages else [])]
+        counts = [row.counts for row in self.rows]
+        return {stage: list(map(methodcaller("get", stage), counts)) for stage in stages}
+
     def refuse(self, row: Row, message: object, column: int | None = None, *, conflict: bool = False) -> None:
         self.problems.add(self.table.lines[row.index], column, message, conflict=conflict)
 
@@ -55,6 +66,8 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     exported = export_hints(table, hints)
     hints = exported or hints
     columns = name_columns(table, hints)
+    if len(table.lines) * len({each.value for each in columns.moments.values()}) > MOST_ROWS:
+        raise LabError(f"{table.place} is over the limit of {MOST_ROWS:,} censuses. Split the file.")
     if not exported:
         tidy_rows(columns)
     name_cultures(columns, hints)
@@ -63,12 +76,14 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     if exported:
         read_exact(columns, rows, problems)
     bottles = describe_cultures(columns, ids, hints)
-    counted = [row for row in rows if row.exact or any(count is not None for count in row.counts.values())]
+    counted = _without_blanks(rows)
     if not counted:
         problems.check()
         raise LabError(f"{table.place} has a header, in row {table.header_line}, but no counts below it.")
     if len(counted) < len(rows):
         table.remarks.append(f"Left out, having no count: {amount(len(rows) - len(counted), 'censuses')}.")
+    if missed := sum(row.missed for row in counted):
+        table.remarks.append(f"Marked missed, having no count: {amount(missed, 'censuses')}.")
     used = {row.culture for row in counted}
     bottles = {name: bottle for name, bottle in bottles.items() if name in used}
     marks = columns.values(columns.extra["simulated"]) if "simulated" in columns.extra else set()
@@ -79,6 +94,27 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     if not hints.culture:
         _check_spellings(reading)
     return reading
+
+
+def _without_blanks(rows: list[Row]) -> list[Row]:
+    """A row with no count was missed if its series goes on, or it has a note; otherwise it is yet to come."""
+    blanks = [row for row in rows if not row.exact and countOf(row.counts.values(), None) == len(row.counts)]
+    if not blanks:
+        return rows
+    for row in blanks:
+        row.missed = True
+    spans: dict[str, tuple[float, float]] = {}
+    for row in rows:
+        if not row.missed:
+            first, last = spans.get(row.culture, (row.time, row.time))
+            spans[row.culture] = min(first, row.time), max(last, row.time)
+    latest = max((last for _, last in spans.values()), default=-1)
+
+    def happened(row: Row) -> bool:
+        first, last = spans.get(row.culture, (0, 0))
+        return first < row.time < last or (bool(row.note) and row.time <= latest)
+
+    return [row for row in rows if not row.missed or happened(row)]
 
 
 def _check_spellings(reading: Reading) -> None:

@@ -1,10 +1,11 @@
 """Importing a spreadsheet: all of it, or nothing."""
 
 import datetime as dt
+import gc
 import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -31,6 +32,19 @@ Progress = Callable[[int, int], None]
 _LARGEST_COUNT = 10**12
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """The rows hold no cycles, and searching them for some again and again takes a quarter of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collector()
 def import_file(
     lab: Lab,
     experiment: str,
@@ -89,15 +103,10 @@ def import_file(
         old = None
         if title in experiments.names(connection):
             old = experiments.open_book(connection, title, lab.user, lab.database.memory)
-        stored = {(each.culture, each.day): each for each in censuses.current(old)} if old else {}
-        design = _design(title, old, content, hints, stored.values())
+        stored, voided = (censuses.current(old), imports.voided(old)) if old else ([], {})
+        design = _design(title, old, content, hints, stored)
         merge = Merge(
-            design,
-            content,
-            _runs_engine(design, content, counts),
-            reason,
-            stored,
-            imports.voided(old) if old else {},
+            design, content, stored, voided, as_returned=_are_returned(design, content, counts), reason=reason
         )
         merge.run(report)
         content.problems.check()
@@ -221,9 +230,9 @@ def _match_cultures(design: Experiment, content: Reading) -> None:
     content.bottles = {own: content.bottles[name] for name, own in matched.items()}
 
 
-def _runs_engine(design: Experiment, content: Reading, counts: str | None) -> bool:
+def _are_returned(design: Experiment, content: Reading, counts: str | None) -> bool:
     if not design.protocol.has_rules:
-        return False
+        return counts == "returned"
     if counts is None and is_implied(design) and any(rate in content.columns.extra for rate in names.RATES):
         content.table.remarks.append(
             "The counts are taken as already manipulated to the file's rates; if not, give --counts counted."
@@ -233,14 +242,12 @@ def _runs_engine(design: Experiment, content: Reading, counts: str | None) -> bo
             f"{design.name} has rules, so say what the numbers are: --counts counted if they are as found on "
             "the tray, or --counts returned if they are already manipulated, as published series are."
         )
-    return counts == "counted"
+    return counts != "counted"
 
 
 def _summary(merge: Merge, sha256: str, *, created: bool, dry_run: bool) -> ImportSummary:
     content, design = merge.reading, merge.experiment
-    table, rows = content.table, content.rows
-    stages = [*content.stages, *([DEAD] if DEAD in content.columns.stages else [])]
-    values = {stage: [row.counts.get(stage) for row in rows] for stage in stages}
+    table, values, days = content.table, content.counts, [row.day for row in content.rows]
     return ImportSummary(
         experiment=design.name,
         simulated=design.simulated,
@@ -252,9 +259,9 @@ def _summary(merge: Merge, sha256: str, *, created: bool, dry_run: bool) -> Impo
         columns=[(table.name(i), role) for i, role in sorted(content.columns.roles.items())],
         cultures=list(content.bottles),
         treatments=list(dict.fromkeys(design.cultures[name].treatment for name in content.bottles)),
-        censuses=len(rows),
-        first_day=min(row.day for row in rows),
-        last_day=max(row.day for row in rows),
+        censuses=len(days),
+        first_day=min(days),
+        last_day=max(days),
         interval_days=design.protocol.interval_days,
         totals={stage: sum(filter(None, counts)) for stage, counts in values.items()},
         missing={stage: counts.count(None) for stage, counts in values.items()},

@@ -22,6 +22,8 @@ WAYS = {
     "units below": f"Bottle,Time,Larvae,Adults\n,(weeks),-,-\n{BODY}",
     "empty rows and columns": "\n" + "".join(f",{line},,\n,,,\n" for line in PLAIN.splitlines()),
     "totals and a footnote": f"{PLAIN}Total,,1603,211\n\nCounted by hand\n",
+    "statistics": f"{PLAIN}Mean,,400.75,52.75\nSD,,489,49\n",
+    "totals with no label": f"{PLAIN},,1603,211\n",
     "header repeated": PLAIN.replace("b,0", "Bottle,Week,Larvae,Adults\nb,0"),
     "culture once": PLAIN.replace("a,2", ",2").replace("b,2", ",2"),
     "culture on its own row": "Bottle,Week,L,A\na\n,0,250,100\n,2,1113,17\nb\n,0,240,90\n,2,0,4\n",
@@ -81,7 +83,7 @@ def test_columns_are_added_only_when_asked():
     text = "id,week,pupae,callows\n1,0,10,3\n1,2,20,\n1,4,5,1\n"
     assert counts(text)["1", 0] == {"P": 10}
     assert "--stage P=pupae+callows" in " ".join(read(text).table.remarks)
-    assert counts(text, stages={"P": "pupae+callows"}) == {("1", 0): {"P": 13}, ("1", 4): {"P": 6}}
+    assert list(counts(text, stages={"P": "pupae+callows"}).values()) == [{"P": 13}, {}, {"P": 6}]
     long = "id,week,stage,n\n1,0,pupae,10\n1,0,callows,3\n"
     assert counts(long, stages={"P": "pupae+callows"}) == {("1", 0): {"P": 13}}
     assert counts(long, ignore=["callows"]) == {("1", 0): {"P": 10}}
@@ -217,6 +219,16 @@ def test_alive_counts_the_stage_that_its_row_names():
 def test_a_slip_that_costs_a_factor_is_pointed_out():
     reading = read("id,week,flour,A\n1,0,white,5\n1,2,whte,6\n2,0,whole,5\n2,2,Whole,6\n")
     assert reading.table.remarks == ["'flour' changes within culture 1, so it is not kept as a factor."]
+
+
+def test_a_first_row_without_numbers_is_not_taken_for_a_header():
+    found = counts("date,jar,stage,count\n2024-01-03,a1,larvae,\n2024-01-03,a1,adults,12\n")
+    assert found == {("a1", dt.date(2024, 1, 3).toordinal()): {"A": 12}}
+
+
+def test_levels_that_differ_in_case_stay_apart():
+    bottles = read("id,week,genotype,A\n1,0,Aa,5\n2,0,AA,6\n").bottles
+    assert [each.factors["genotype"] for each in bottles.values()] == ["Aa", "AA"]
 
 
 def test_a_misspelt_stage_is_not_made_a_new_one():

@@ -90,6 +90,23 @@ def test_an_empty_cell_takes_no_count_away(lab):
     assert put(lab, FILE.replace("113", ""), reason="any").corrected == 0
 
 
+def test_a_row_with_no_count_is_missed_within_a_series_and_left_out_after_it(lab):
+    text = "id,week,A\n1,0,5\n1,2,NA\n1,4,6\n1,6,\n"
+    put(lab, text)
+    assert [(each.status, each.counted["A"]) for each in series(lab)] == [
+        ("done", 5),
+        ("missed", None),
+        ("done", 6),
+    ]
+    assert put(lab, text).unchanged == 3
+    assert put(lab, text.replace("NA", "7")).added == 1
+
+
+def test_numbered_censuses_take_their_interval_from_their_dates(lab):
+    put(lab, "id,census,date,A\n1,1,2024-01-01,5\n1,2,2024-01-08,6\n")
+    assert [each.day for each in series(lab)] == [7, 14]
+
+
 def test_void_and_missed_places_are_filled_with_their_next_revision(lab):
     put(lab, FILE)
     void_census(lab, "x", "1", "wrong bottle", week=2)
