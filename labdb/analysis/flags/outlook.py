@@ -16,6 +16,8 @@ INTERVAL = 1.96
 # The size of the joint test, and again of the tests by stage, at `check` and at `alert`. False flags are
 # rarer than this, since whole animals and empty stages are given the benefit of the doubt.
 FALSE_ALARMS = (0.025, 0.0007)
+# Counts this far out, in squared distance, are also flagged if a swap would take off this much of it.
+_UNEASY, _SWAP_GAIN = 4.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -97,15 +99,29 @@ class Outlook:
         distance: Array = (z * np.linalg.solve(correlation, z[:, :, None])[:, :, 0]).sum(axis=1)
         return distance
 
-    def severity(self, errors: Array) -> NDArray[np.int64]:
+    def severity(self, errors: Array, distance: Array) -> NDArray[np.int64]:
         """0 where the counts are likely enough, both jointly and by stage; else 1 (check) or 2 (alert)."""
-        return self._severity(errors, self.distance(errors))
-
-    def _severity(self, errors: Array, distance: Array) -> NDArray[np.int64]:
         limits = _limits(errors.shape[1])[(errors == errors).sum(axis=1)]
         joint, single = distance[:, None], np.fmax.reduce(errors * errors, axis=1)[:, None]
         severity: NDArray[np.int64] = ((joint > limits[:, 0]) | (single > limits[:, 1])).sum(axis=1)
         return severity
+
+    def better_swapped(self, counts: Array, errors: Array, distance: Array) -> Mask:
+        """Whether each young stage and the next would fit clearly better in each other's place.
+
+        Aimed at one slip, this sees swaps of like counts that no general test of the same size could.
+        The last stage is left out: adults are not mistaken for the young, and the test has its cost.
+        """
+        stages = counts.shape[1]
+        better = np.zeros((len(counts), stages - 1), dtype=bool)
+        judged = ~np.isnan(errors[:, :-1])
+        rows, left = np.nonzero((distance > _UNEASY)[:, None] & judged[:, :-1] & judged[:, 1:])
+        if len(rows):
+            swapped, each, outlook = counts[rows], np.arange(len(rows)), self.take(rows)
+            swapped[each, left], swapped[each, left + 1] = counts[rows, left + 1], counts[rows, left]
+            after = outlook.distance(outlook.errors(swapped))
+            better[rows, left] = after < np.minimum(distance[rows] - _SWAP_GAIN, _limits(stages)[-1, 0, 0])
+        return better
 
     def log_chance(self, counts: Array) -> tuple[Array, Mask]:
         """Roughly, ln of the chance of exactly these counts; and whether they would pass unflagged."""
@@ -116,7 +132,7 @@ class Outlook:
         distance = self.distance(errors)
         # Real counts have heavy tails: a few censuses in a hundred scatter twice as widely.
         chance = np.logaddexp(-distance / 2, np.log(0.004) - distance / 8)
-        return chance - spread, self._severity(errors, distance) == 0
+        return chance - spread, self.severity(errors, distance) == 0
 
     def root_scatter(self) -> Array:
         """The standard deviation of the square root of each count; 0 where it has not been measured."""

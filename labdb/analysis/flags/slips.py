@@ -44,7 +44,13 @@ def likeliest_slip(survey: Survey, row: int, others: Sequence[Slip] = ()) -> Sli
         found.setdefault((cause, columns), []).append((math.log(prior) + chance[index + 1], restored))
     slips = [*others, *(_worded(survey.stages, counts, *key, ways) for key, ways in found.items())]
     best = max(slips, key=lambda slip: slip.weight, default=None)
-    return best if best and best.weight > max(chance[0], _OTHER_WAY) + _ODDS else None
+    if best and best.weight > max(chance[0], _OTHER_WAY) + _ODDS:
+        return best
+    errors = survey.verdicts.errors[[row]]
+    better = outlook.better_swapped(counts[None], errors, outlook.distance(errors))
+    for left in np.flatnonzero(better).tolist():
+        return Slip("swap", f"{listing(survey.stages[left : left + 2])} would fit better swapped", -math.inf)
+    return None
 
 
 def _undone(counts: Array, judged: list[int]) -> Iterator[tuple[str, tuple[int, ...], float, Array]]:

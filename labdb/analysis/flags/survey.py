@@ -75,7 +75,10 @@ class Checker:
                 noise = outlook.root_scatter()[:, [stage in limit.stages for stage in stages]].max(axis=1)
                 allowed = np.clip(_WITHIN_NOISE * noise / limit.allowance, 1, _BEYOND_DOUBT)
                 broken[:, column] = on_tray & (over > allowed)
-        return Verdicts(outlook, counts[:, :-1], errors, outlook.severity(errors), excess, broken)
+        distance = outlook.distance(errors)
+        swapped = outlook.better_swapped(counts[:, :-1], errors, distance)
+        severity = np.maximum(outlook.severity(errors, distance), swapped.any(axis=1))
+        return Verdicts(outlook, counts[:, :-1], errors, severity, excess, broken)
 
 
 class Survey:

@@ -117,7 +117,7 @@ def test_errors_that_go_against_their_correlation_are_flagged_jointly():
     # d² = 2 × 1.5² / (1 ± 0.8): 2.5 and 22.5.
     errors = np.array([[1.5, 1.5], [1.5, -1.5]])
     assert outlook.distance(errors) == pytest.approx([2.5, 22.5])
-    assert outlook.severity(errors).tolist() == [0, 2]
+    assert outlook.severity(errors, outlook.distance(errors)).tolist() == [0, 2]
 
 
 def test_chance_alone_gives_poisson_and_binomial_intervals():

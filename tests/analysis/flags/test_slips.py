@@ -37,6 +37,13 @@ def test_a_count_a_little_outside_is_a_check_and_names_no_slip():
     assert (flag.level, flag.cause) == ("check", None)
 
 
+def test_a_swap_of_like_counts_is_caught_though_each_count_alone_would_pass():
+    # Expected are L 44.4 and P 24; typed the wrong way round, they are 1.4 and 2 standard deviations out.
+    (flag,) = flags_of([(24, 44, 279)], start="L = 30, P = 5, A = 280")
+    assert (flag.level, flag.cause) == ("check", "swap")
+    assert flag.message.startswith("L and P would fit better swapped.")
+
+
 # Two cultures a census out of step: the first should give WEEK_2, and the second WEEK_4.
 APART = """
 [[treatments]]
