@@ -3,7 +3,8 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any, Literal
 
@@ -36,17 +37,35 @@ class Task:
 class Agenda:
     """One experiment on one date.
 
-    `tasks` has an entry for each running culture, in counting order. `finished` is the number of
-    cultures counted on this date and confirmed. `stock` (least and most, by stage) and `medium_g`
-    are for the tasks that are not upcoming.
+    `tasks` has an entry for each running culture, in counting order, and `standing` the census that
+    each goes on from. `finished` is the number of cultures counted on this date and confirmed.
     """
 
     experiment: Experiment
     date: dt.date
     tasks: list[Task]
-    finished: int = 0
-    stock: dict[str, tuple[int, int]] = field(default_factory=dict)
-    medium_g: float = 0.0
+    finished: int
+    standing: Mapping[str, Census]
+
+    @cached_property
+    def stock(self) -> dict[str, tuple[int, int]]:
+        """The least and most animals to fetch for what is to do, by stage."""
+        least, most = Counter[str](), Counter[str]()
+        for task in self.to_do:
+            needs = _stock(self.experiment, task, self.standing.get(task.culture))
+            for stage in self.experiment.protocol.stage_names:
+                least[stage] += min(need.get(stage, 0) for need in needs)
+                most[stage] += max(need.get(stage, 0) for need in needs)
+        return {stage: (least[stage], high) for stage, high in most.items() if high}
+
+    @cached_property
+    def medium_g(self) -> float:
+        design, interval = self.experiment, self.experiment.protocol.interval_days
+        grams = (
+            design.treatment(task.culture, task.day).medium_after(task.day // interval, design.seed)
+            for task in self.to_do
+        )
+        return round(sum(filter(None, grams)), 3)
 
     def having(self, *states: State) -> list[Task]:
         return [task for task in self.tasks if task.state in states]
@@ -85,26 +104,15 @@ def agenda(
 ) -> Agenda:
     """From each culture's last census and those not yet confirmed."""
     open_ones = {census.culture: census for census in sorted(unconfirmed, key=lambda each: -each.day)}
-    tasks, least, most, grams = [], Counter[str](), Counter[str](), 0.0
-    for name in experiment.cultures:
-        task = _task(experiment, name, latest.get(name), open_ones.get(name), date)
-        if task is None:
-            continue
-        tasks.append(task)
-        if task.state != "upcoming":
-            needs = _stock(experiment, task, open_ones.get(name) or latest.get(name))
-            for stage in experiment.protocol.stage_names:
-                least[stage] += min(need.get(stage, 0) for need in needs)
-                most[stage] += max(need.get(stage, 0) for need in needs)
-            census = task.day // experiment.protocol.interval_days
-            grams += experiment.treatment(name, task.day).medium_after(census, experiment.seed) or 0
-
+    found = (
+        _task(experiment, name, latest.get(name), open_ones.get(name), date) for name in experiment.cultures
+    )
+    tasks = [task for task in found if task]
     days = {task.day for task in tasks}
     rank = {day: {name: place for place, name in enumerate(counting_order(experiment, day))} for day in days}
     tasks.sort(key=lambda task: (task.date or date, task.day, rank[task.day][task.culture]))
     finished = sum(each.status == "done" and each.date == date and each.day > 0 for each in latest.values())
-    stock = {stage: (least[stage], high) for stage, high in most.items() if high}
-    return Agenda(experiment, date, tasks, finished, stock, round(grams, 3))
+    return Agenda(experiment, date, tasks, finished, {**latest, **open_ones})
 
 
 def _task(

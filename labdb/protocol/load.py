@@ -60,6 +60,8 @@ def decode_protocol(data: bytes, source: str) -> str:
 
 @lru_cache(maxsize=64)
 def parse_protocol(text: str, source: str = "The protocol") -> Protocol:
+    if not text.strip():
+        raise LabError(f"{source} is empty. labdb protocol copy gives one to start from.")
     if found := _UNBOUNDED.search(text):
         line = text.count("\n", 0, found.end()) + 1
         raise LabError(f"{source}, line {line}: this key or number is far too long. Shorten it.")

@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import blake2b
 from itertools import islice
 from typing import Any
@@ -75,13 +76,17 @@ def latest(book: Book) -> dict[str, Census]:
 
 def unconfirmed(book: Book, culture: str | None = None) -> list[Census]:
     """The censuses that are waiting or pending."""
-    place = (open_censuses.c.culture_id == _r.culture_id) & (open_censuses.c.day == _r.day)
     own: Any
     if culture is None:
         own = open_censuses.c.culture_id.in_(select(cultures.c.id).where(cultures.c.experiment_id == book.id))
     else:
         own = open_censuses.c.culture_id == book.culture_ids[culture]
-    return _read(book, _CURRENT.join(open_censuses, place).where(own))
+    # Not a join, which SQLite would start from the revisions and so read them all.
+    inner = revisions.alias()
+    place = (inner.c.culture_id == open_censuses.c.culture_id) & (inner.c.day == open_censuses.c.day)
+    newest = select(inner.c.id).where(place).order_by(inner.c.revision.desc()).limit(1).scalar_subquery()
+    ids = select(newest).select_from(open_censuses).where(own)
+    return _read(book, _ALL.where(_r.id.in_(ids)).order_by(_r.culture_id, _r.day))
 
 
 def history(book: Book, culture: str | None = None, day: int | None = None) -> list[Census]:
@@ -103,7 +108,7 @@ def append(book: Book, census: Census, action: str, reason: str = "", request: s
     revision, signed = book.connection.execute(_NEXT_REVISION, place).scalar_one(), book.signed()
     at = dt.datetime.fromisoformat(signed["made_at"])
     census = replace(census, revision=revision, action=action, reason=reason, user=book.user, at=at)
-    book.connection.execute(revisions.insert(), _row(book, census, signed) | {"request": request})
+    _insert(book, [census], signed, request)
     if revision > 1:
         here = (open_censuses.c.culture_id == place["culture"]) & (open_censuses.c.day == census.day)
         book.connection.execute(open_censuses.delete().where(here))
@@ -115,7 +120,7 @@ def append_many(book: Book, censuses: Iterable[Census]) -> None:
     """Store censuses in bulk, with their own revision, action and reason, in places with no open one."""
     signed, rest = book.signed(), iter(censuses)
     while batch := list(islice(rest, _BATCH)):
-        book.connection.execute(revisions.insert(), [_row(book, census, signed) for census in batch])
+        _insert(book, batch, signed)
         _note_open(book, batch)
 
 
@@ -131,39 +136,62 @@ def _note_open(book: Book, censuses: list[Census]) -> None:
 
 def checksum(row: Mapping[str, Any]) -> str:
     """Of a revision as stored, so that a change made behind labdb's back can be found."""
-    return blake2b("\x1f".join([str(row[name]) for name in _READ]).encode(), digest_size=12).hexdigest()
+    return _digest([str(row[name]) for name in _READ])
 
 
-def _row(book: Book, census: Census, signed: Mapping[str, Any]) -> dict[str, Any]:
-    counted = to_json(census.counted)
-    imposed = counted if census.imposed == census.counted else to_json(census.imposed)
-    row = {
-        **signed,
-        "culture_id": book.culture_ids[census.culture],
-        "number": census.number,
-        "day": census.day,
-        "status": census.status,
-        "counted": counted,
-        "imposed": imposed,
-        "returned": imposed if census.returned == census.imposed else to_json(census.returned),
-        "adjustment": None if census.adjustment is None else _object(census.adjustment),
-        "instruction": census.instruction and to_json(census.instruction.to_json()),
-        "rates": _object(census.rates),
-        "medium_g": None if census.medium_g is None else float(census.medium_g),
-        "date": census.date,
-        "counted_by": census.counted_by,
-        "note": census.note,
-        "protocol_version": census.protocol_version,
-        "revision": census.revision,
-        "action": census.action,
-        "reason": census.reason,
-    }
-    row["checksum"] = checksum(row)
-    return row
+def _digest(texts: Iterable[str]) -> str:
+    return blake2b("\x1f".join(texts).encode(), digest_size=12).hexdigest()
 
 
-def _object(values: Mapping[str, Any]) -> str:
-    return to_json(values) if values else "{}"
+def _insert(
+    book: Book, censuses: list[Census], signed: Mapping[str, Any], request: str | None = None
+) -> None:
+    """Straight to the driver: SQLAlchemy's work on each parameter would double the time of an import."""
+    rows, ids, by, at = [], book.culture_ids, signed["made_by"], signed["made_at"]
+    for census in censuses:
+        counted = _counts(census.counted)
+        imposed = counted if census.imposed == census.counted else _counts(census.imposed)
+        # In the order of _READ.
+        values = (
+            ids[census.culture],
+            census.number,
+            census.day,
+            census.status,
+            counted,
+            imposed,
+            imposed if census.returned == census.imposed else _counts(census.returned),
+            None if census.adjustment is None else _counts(census.adjustment),
+            census.instruction and to_json(census.instruction.to_json()),
+            to_json(census.rates) if census.rates else "{}",
+            None if census.medium_g is None else float(census.medium_g),
+            census.date and census.date.isoformat(),
+            census.counted_by,
+            census.note,
+            census.protocol_version,
+            census.revision,
+            census.action,
+            by,
+            at,
+            census.reason,
+        )
+        rows.append((*values, _digest(map(str, values)), book.id, request))
+    columns = [f'"{name}"' for name in (*_READ, "checksum", "experiment_id", "request")]
+    marks = ["?" if book.connection.dialect.paramstyle == "qmark" else "%s"] * len(columns)
+    statement = f"INSERT INTO {revisions.name} ({', '.join(columns)}) VALUES ({', '.join(marks)})"
+    book.connection.exec_driver_sql(statement, rows)
+
+
+def _counts(counts: Mapping[str, int | None]) -> str:
+    """The same text as `to_json` gives, in a third of the time."""
+    if not counts:
+        return "{}"
+    values = tuple(counts.values())
+    return to_json(counts) if None in values else _template(tuple(counts)) % values
+
+
+@lru_cache(maxsize=256)
+def _template(stages: tuple[str, ...]) -> str:
+    return "{" + ",".join(f"{to_json(stage).replace('%', '%%')}:%d" for stage in stages) + "}"
 
 
 def _read(_book: Book, query: Executable, /, **parameters: Any) -> list[Census]:
