@@ -35,11 +35,12 @@ def forecast(
     show.line(
         f"The median and 95% band of {result.paths} futures, after any imposed rates (seed {result.seed}).\n"
     )
+    unit = "day" if any(each.day % 7 for each in result.censuses) else "week"
     show.table(
-        ["culture", "treatment", "week", *result.censuses[0].stages, "extinct"],
+        ["culture", "treatment", unit, *result.censuses[0].stages, "extinct"],
         (
             [
-                *(each.culture, each.treatment, each.week),
+                *(each.culture, each.treatment, getattr(each, unit)),
                 *(f"{band.median} ({band.low} to {band.high})" for band in each.stages.values()),
                 f"{each.extinction:.1%}",
             ]

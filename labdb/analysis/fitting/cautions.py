@@ -46,8 +46,12 @@ def about_estimates(fit: Fit, solution: Solution) -> Iterator[str]:
                 f"{label} sits on its bound of {each.estimate:g}: the best fit lies there or beyond. "
                 "The usual errors and tests do not hold there."
             )
-    if imposed := [label for label, each in estimates.items() if each.status == "always imposed"]:
-        yield f"{_are(imposed)} not identifiable: an imposed rate hides the natural one."
+    if imposed := [each for each in estimates.values() if each.status == "always imposed"]:
+        names, levels = (
+            list(dict.fromkeys(getattr(each, key) for each in imposed)) for key in ("name", "level")
+        )
+        where = "" if levels == [None] else f" in {some_of(filter(None, levels))}"
+        yield f"{_are(names)} not identifiable{where}: an imposed rate hides the natural one."
     if tangled := [label for label, each in estimates.items() if each.status == "not identifiable"]:
         yield (
             f"{_are(tangled)} not identifiable: other values predict these counts just as well, "

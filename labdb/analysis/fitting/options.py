@@ -97,12 +97,16 @@ class FitOptions:
         """The group of each culture, where parameters are separate."""
         if self.by is None:
             return {}
+        rank = {name: place for place, name in enumerate(experiment.protocol.crossed)}
+        cultures = sorted(
+            experiment.cultures.items(), key=lambda each: rank[each[1].treatment] * (self.by != "culture")
+        )
         return {
             name: name
             if self.by == "culture"
             else experiment.treatment(name).factors.get(self.by)
             or (culture.treatment if self.by == "treatment" else "other")
-            for name, culture in experiment.cultures.items()
+            for name, culture in cultures
         }
 
 

@@ -10,12 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from labdb.analysis.fitting.sigma import enough_for_sigma
 from labdb.analysis.transitions import Index, Mask, Transitions
 from labdb.models.base import Array, Model
 from labdb.models.noise import SCALES, Scale
-
-# A group with fewer counts of a stage than this, beyond one for each stage, cannot have a Σ of its own.
-_FEWEST_FOR_SIGMA = 5
 
 
 @dataclass(frozen=True)
@@ -122,8 +120,8 @@ class Problem:
         """1 where a rate was imposed, else 0. All are 0 if either group is too small for its own Σ."""
         data = self.data
         counts = np.array([data.used[:, data.manipulated == side].sum(axis=1) for side in (False, True)])
-        too_few = (counts > 0) & (counts < len(data.y) + _FEWEST_FOR_SIGMA)
-        return (data.manipulated & ~too_few.any()).astype(np.intp)
+        too_few = (counts > 0) & ~enough_for_sigma(counts, len(data.y))
+        return np.asarray(data.manipulated & ~too_few.any(), dtype=np.intp)
 
     @cached_property
     def sample(self) -> Sample:

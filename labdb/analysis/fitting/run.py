@@ -210,7 +210,7 @@ def _with_checks(fit: Fit, solution: Solution) -> Fit:
     checks = run_checks(data, fit.stages, observed, fit.residuals(), fit.spread(), fit.interval_days)
     # A culture with values of its own cannot be forecast from the others.
     one_out, failed = ([], 0) if options.by == "culture" else leave_one_out(solution, options.use_dead)
-    lost = f"Leaving one culture out, {amount(failed, 'refits')} did not converge and are not scored."
+    lost = f"Not scored, as the fit without them did not converge: {amount(failed, 'cultures')}."
     return replace(
         fit,
         checks=checks,

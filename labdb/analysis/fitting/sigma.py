@@ -1,6 +1,7 @@
 """The covariance of residuals at its maximum likelihood, where some stages of some transitions are absent."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,11 @@ from labdb.models.base import Array
 # Keeps the likelihood finite where a stage is predicted without error.
 LEAST_VARIANCE = 1e-10
 _MOST_STEPS = 200
+
+
+def enough_for_sigma(counts: Any, stages: int) -> Any:
+    """With fewer counts, the other stages could explain a stage's errors exactly, and Σ would collapse."""
+    return counts >= stages + 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +60,12 @@ def scatter(residuals: Array, used: Mask, group: Index) -> Scatter:
 
     pairs, total = by_group(sizes * block), np.maximum(by_group(sizes), 1)
     sigma = np.where(pairs > 0, by_group(sums) / np.maximum(pairs, 1), 1) * eye
+    # A stage with too few counts is taken as independent of the others.
+    rich = enough_for_sigma(np.einsum("bgii->bgi", pairs), stages)
+    linked = np.maximum(rich[..., None] & rich[..., None, :], eye)
     for _ in range(_MOST_STEPS):
         inverse = np.linalg.inv(padded(sigma)) * block
-        change = sigma @ by_group(inverse @ sums @ inverse - sizes * inverse) @ sigma / total
+        change = sigma @ by_group(inverse @ sums @ inverse - sizes * inverse) @ sigma * linked / total
         sigma = sigma + (change + change.swapaxes(2, 3)) / 2
         spread = np.sqrt(np.abs(np.einsum("bgii->bgi", sigma)))
         if np.all(np.abs(change) <= 1e-8 * spread[..., None] * spread[..., None, :]):
@@ -73,5 +82,6 @@ def scatter(residuals: Array, used: Mask, group: Index) -> Scatter:
 
 def sigma_entries(used: Mask, group: Index) -> int:
     """How many variances and covariances were estimated."""
-    stages = [int(used[:, group == side].any(axis=1).sum()) for side in (0, 1)]
-    return sum(count * (count + 1) // 2 for count in stages)
+    counts = np.array([used[:, group == side].sum(axis=1) for side in (0, 1)])
+    linked = enough_for_sigma(counts, len(used)).sum(axis=1)
+    return int((counts > 0).sum() + (linked * (linked - 1) // 2).sum())

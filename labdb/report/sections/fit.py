@@ -62,11 +62,11 @@ def command(fit: Fit) -> str:
 
 def _explained(fit: Fit) -> str:
     shares = [
-        f"{min(max(each.r2, 0), 0.99 if each.r2 < 1 else 1):.0%} of the variation in {each.stage}"
+        f"{min(max(each.r2, 0), 0.99 if each.r2 < 1 else 1):.0%} in {each.stage}"
         for each in fit.checks
         if each.culture is None and not each.withheld and each.r2 is not None
     ]
-    return f"explains {listing(shares)}" if shares else "is on record"
+    return f"explains {listing(shares).replace('%', '% of the variation', 1)}" if shares else "is on record"
 
 
 def _checks_section(fit: Fit) -> Section:

@@ -86,6 +86,13 @@ def test_the_hunt_for_chaos_gives_back_its_values_and_both_sigmas(method):
     assert np.diagonal(fit.sets[""].noise.manipulated) == pytest.approx([2.332, 0.2374, 0], rel=0.2)
 
 
+def test_a_stage_with_few_counts_is_taken_as_independent_so_sigma_cannot_collapse():
+    fit = fitted(simulated_record(censuses=1), method="ml")
+    assert fit.converged
+    assert fit.sigma.control[2][:2] == (0, 0)
+    assert warned(fit, "share one Σ")
+
+
 def test_freemani_is_fitted_with_emigration_and_medium_as_covariates():
     fit = fitted(simulated_record("freemani"))
     assert near(fit, get_parameter_set("freemani-2011").natural)
