@@ -86,11 +86,16 @@ def add_grid(
     return grid
 
 
+def refuse_blanks(counts: Mapping[str, Typed]) -> None:
+    """On a form, an empty field is more often skipped by accident than meant as missing."""
+    if blank := [stage for stage, typed in counts.items() if typed == ""]:
+        raise LabError(f"{blank[0]} is empty. Type its count: 0 for none, or NA if it was not counted.")
+
+
 def _add_row(
     book: Book, culture: str, day: int, counts: Mapping[str, Typed], date: dt.date, counted_by: str
 ) -> None:
-    if blank := [stage for stage, typed in counts.items() if typed == ""]:
-        raise LabError(f"{blank[0]} is empty. Type its count: 0 for none, or NA if it was not counted.")
+    refuse_blanks(counts)
     counted, known = typed_counts(book, day, counts), around(book, culture, day)
     if all(count is None for count in counted.values()):
         raise LabError("Nothing was counted. Leave the row empty, and mark the census missed at the bench.")

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import mimetypes
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -19,11 +20,12 @@ from labdb.web import api
 from labdb.web.guards import Guards
 from labdb.web.refusals import refusal
 from labdb.web.throttle import Throttle
-from labdb.web.views import bench, culture, downloads, experiment, grid, importing, login, today
+from labdb.web.views import bench, culture, downloads, experiment, grid, importing, login, onward, today
 from labdb.web.worker import Worker
 
 ROUTERS = tuple(
-    each.router for each in (api, bench, today, grid, culture, experiment, downloads, importing, login)
+    each.router
+    for each in (api, bench, onward, today, grid, culture, experiment, downloads, importing, login)
 )
 _BACKUP_CHECK_SECONDS = 3600
 
@@ -37,6 +39,9 @@ def create_app(lab: Lab, worker: Worker, *, hosts: Collection[str] = (), shared:
     app.state.lab, app.state.worker, app.state.shared, app.state.throttle = lab, worker, shared, Throttle()
     for router in ROUTERS:
         app.include_router(router, include_in_schema=router in (api.router, downloads.router))
+    # Windows may have these registered as plain text, which browsers then refuse to use.
+    for ending, media_type in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
+        mimetypes.add_type(media_type, ending)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (LabError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, refusal)

@@ -100,7 +100,9 @@ def small_charts(record: Record) -> dict[str, list[Line]]:
     recent = {name: series[-RECENT:] for name, series in record.series.items()}
     shown = [each for series in recent.values() for each in series]
     days = [each.day for each in shown] or [0]
-    top = max([1, *(each.counted.get(stage) or 0 for each in shown for stage in protocol.stage_names)])
+    counts = sorted([1, *(each.counted.get(stage) or 0 for each in shown for stage in protocol.stage_names)])
+    # A stray digit in one count must not flatten every chart.
+    top = min(counts[-1], 2 * counts[len(counts) * 98 // 100] + 10)
     frame = _Frame(min(days), max(days), top)
     return {
         name: [_line(protocol, stage, series, frame) for stage in protocol.stage_names]

@@ -10,22 +10,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from labdb.files import limits
 from labdb.web.refusals import refusal
+from labdb.web.replies import STRICT_HEADERS
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 MOST_BYTES = 4_000_000
 _UPLOADS = ("/import", "/api/import")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
-_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    # The back button must never bring up an instruction that has since changed.
-    "Cache-Control": "no-store",
-}
 
 
 def host_name(header: str) -> str:
@@ -55,7 +45,7 @@ class Guards:
         async def send_strict(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                for name, value in _HEADERS.items():
+                for name, value in STRICT_HEADERS.items():
                     headers.setdefault(name, value)
             await send(message)
 

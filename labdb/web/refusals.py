@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 from labdb.errors import Conflict, LabError, NotFound, Unavailable
 from labdb.lab.recording import AlreadyEntered
 from labdb.web.access import from_script
-from labdb.web.replies import as_json, go_to, page
+from labdb.web.replies import STRICT_HEADERS, as_json, go_to, page
 
 _STATUS = ((NotFound, 404), (Conflict, 409), (Unavailable, 503), (LabError, 400))
 _FAULT = (
@@ -28,7 +28,8 @@ def refusal(request: Request, error: Exception) -> Response:
         return go_to("/login", next=f"{back.path}?{back.query}".rstrip("?"))
     else:
         response = page(request, "refusal", status, message=message, code=status)
-    response.headers.update(getattr(error, "headers", None) or {})
+    # The reply to a fault is sent from outside the guards.
+    response.headers.update(STRICT_HEADERS | (getattr(error, "headers", None) or {}))
     return response
 
 

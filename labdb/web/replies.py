@@ -16,6 +16,18 @@ from labdb import words
 from labdb.protocol.counts import in_symbols, in_words
 from labdb.protocol.record import Experiment
 
+STRICT_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    # The back button must never bring up an instruction that has since changed.
+    "Cache-Control": "no-store",
+}
+
 
 def link(path: str, **values: Any) -> str:
     """Names go in the query, since a path cannot carry every one of them: '..' and 'a/b' are fine names."""

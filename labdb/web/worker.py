@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 from typing import Any, TypeVar
@@ -26,12 +27,14 @@ class Worker:
     def __init__(self, db: str, model_files: Sequence[Path] = ()) -> None:
         self._db, self._model_files = db, [Path(each).resolve() for each in model_files]
         self._pool: ProcessPoolExecutor | None = None
+        # The processes watch this pipe, and end when it closes: even if the server is killed outright.
+        self._watched, self._held = multiprocessing.Pipe(duplex=False)
 
     async def run(self, job: Callable[..., T], user: str, /, *args: Any, **options: Any) -> T:
         """`job(lab, *args, **options)`. The job is a module's own function, so that it can be sent."""
         # Spawn, as Windows and macOS do anyway: a fork would copy open connections and held locks.
         pool = self._pool = self._pool or ProcessPoolExecutor(
-            2, multiprocessing.get_context("spawn"), _prepare, (self._model_files,)
+            2, multiprocessing.get_context("spawn"), _prepare, (self._watched, self._model_files)
         )
         try:
             return await asyncio.wrap_future(pool.submit(_do, job, self._db, user, args, options))
@@ -40,8 +43,9 @@ class Worker:
             raise Unavailable("The work was cut short, perhaps for want of memory. Try again.") from None
 
     def close(self) -> None:
+        self._held.close()
         if self._pool:
-            self._pool.shutdown(wait=False, cancel_futures=True)
+            self._pool.shutdown(cancel_futures=True)
 
 
 async def in_worker(request: Request, job: Callable[..., T], lab: Lab, /, *args: Any, **options: Any) -> T:
@@ -49,8 +53,8 @@ async def in_worker(request: Request, job: Callable[..., T], lab: Lab, /, *args:
     return await worker.run(job, lab.user, *args, **options)
 
 
-def _prepare(model_files: list[Path]) -> None:
-    Thread(target=_end_with_the_server, daemon=True).start()
+def _prepare(watched: Any, model_files: list[Path]) -> None:
+    Thread(target=_end_with_the_server, args=(watched,), daemon=True).start()
     # Ctrl-C reaches every process of the terminal: end at once, without a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if sys.platform != "win32":
@@ -61,10 +65,10 @@ def _prepare(model_files: list[Path]) -> None:
         offer_model_file(path)
 
 
-def _end_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
+def _end_with_the_server(watched: Any) -> None:
+    with suppress(EOFError, OSError):
+        watched.recv()
+    os._exit(1)
 
 
 def _do(job: Callable[..., T], db: str, user: str, args: tuple[Any, ...], options: dict[str, Any]) -> T:

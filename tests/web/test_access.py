@@ -22,7 +22,8 @@ ROUTES = {
     "viewer": """GET /; GET /scan; GET /culture; GET /experiment; GET /experiments; GET /download/{file};
         GET /openapi.json; GET /api/due; GET /api/census/show; GET /api/census/list; GET /api/experiment/list;
         GET /api/experiment/show; GET /api/history; GET /api/flags; GET /api/fit""",
-    "technician": """GET /bench; POST /bench/count; POST /bench/recount; POST /bench/keep; POST /bench/settle;
+    "technician": """GET /bench; GET /bench/next;
+        POST /bench/count; POST /bench/recount; POST /bench/keep; POST /bench/settle;
         POST /bench/done; POST /bench/miss; POST /bench/blind; GET /grid; POST /grid; POST /grid/done;
         POST /culture/note; POST /culture/mark; GET /correct; POST /correct; POST /correct/move;
         POST /correct/void; POST /flag; POST /api/census/add; POST /api/census/done; POST /api/census/recount;

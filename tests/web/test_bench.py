@@ -189,3 +189,14 @@ def test_an_experiment_is_made_from_a_shipped_or_uploaded_protocol_but_no_file_o
     assert "There is no shipped protocol" in refused.text
     assert (get_experiment(lab, "a").start, get_experiment(lab, "a").seed) == (dt.date(2026, 1, 5), 3)
     assert len(get_experiment(lab, "b").cultures) == 5
+
+
+def test_an_experiment_without_a_start_or_a_model_has_all_its_pages(lab, ana):
+    create_experiment(lab, "e", text='name = "bare"\nstages = ["N", "a.b"]')
+    assert "not counted yet" in ana.open("/experiment", experiment="e").text
+    assert ana.open("/culture", experiment="e", culture="1").response.status_code == 200
+    sheet = ana.send(
+        ana.open("/grid", experiment="e"), "/grid", {"cell.0.1": 5, "cell.1.1": 7, "save": 1}, nth=1
+    )
+    ana.send(sheet, "/grid/done")
+    assert stored(lab, week=0).returned == {"N": 5, "a.b": 7}

@@ -18,7 +18,7 @@ function showSum(field) {
   const output = field.parentElement.querySelector("output");
   const sum = total(field.value);
   if (!output) return;
-  if (sum === null) output.value = "not counted";
+  if (sum === null) output.value = "missing";
   else output.value = sum !== undefined && field.value.includes("+") ? `= ${sum}` : "";
 }
 

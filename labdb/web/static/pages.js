@@ -20,9 +20,11 @@ async function ask(form, url, options = {}) {
   document.querySelectorAll(".problem").forEach((place) => place.replaceChildren());
   try {
     const signal = form && "slow" in form.dataset ? null : AbortSignal.timeout(PATIENCE_MS);
-    const response = await fetch(url, { signal, ...options });
+    const response = await fetch(url, { signal, headers: { "Labdb-In-Place": "1" }, ...options });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (response.ok && page.querySelector("main")) return { page, url: new URL(response.url), moved: response.redirected };
+    const named = response.headers.get("Content-Location");
+    const answer = { page, url: new URL(named ?? "", response.url), moved: response.redirected || Boolean(named) };
+    if (response.ok && page.querySelector("main")) return answer;
     say(form, page.querySelector("[data-refusal]")?.textContent ?? OFFLINE);
   } catch {
     say(form, OFFLINE);

@@ -1,6 +1,6 @@
 """The bench: count, look at the flags, do, next.
 
-Each step is stored and then fetched again by its address, so a page shows nothing but what is stored.
+Each step is stored before the next page is made, so a page shows no instruction but the stored one.
 """
 
 from contextlib import suppress
@@ -12,21 +12,24 @@ from labdb.errors import Conflict, LabError, NotFound
 from labdb.lab import entry, flags
 from labdb.lab.agenda import get_agenda
 from labdb.lab.corrections import correct_census, recount_census
+from labdb.lab.experiments import get_experiment
+from labdb.lab.grid import refuse_blanks
 from labdb.lab.recording import AlreadyEntered, Entry
 from labdb.lab.session import Lab
-from labdb.protocol.agenda import Agenda
 from labdb.protocol.counts import Counts, in_symbols, parse_counts
-from labdb.protocol.design import counting_order, ring_of
 from labdb.protocol.record import Experiment
 from labdb.protocol.schedule import day_of
 from labdb.web.access import Technician
 from labdb.web.forms import Fields, Form, filled
-from labdb.web.replies import go_to, page
+from labdb.web.replies import go_to, link, page
 from labdb.web.views.culture import note_once
+from labdb.web.views.onward import onward
 from labdb.words import when
 
 router = APIRouter()
 _FORECAST_COOKIE = "labdb_forecast"
+# Sent by the page's script, which can set the address itself and so be spared a redirect.
+_IN_PLACE = "labdb-in-place"
 
 
 @router.get("/bench")
@@ -42,50 +45,66 @@ def bench(
     last: str | None = None,
     last_day: int | None = None,
 ) -> Response:
-    """`last` names the bottle just left. Fields such as `mine.L` are counts that lost to the stored ones."""
-    agenda = get_agenda(lab, experiment)
-    design = agenda.experiment
-    before = _stored(lab, experiment, last, last_day) if last and last_day is not None else None
+    """`last` names the bottle just left; `changed` says that a confirmation came too late."""
+    design = get_experiment(lab, experiment)
+    if day is not None or week is not None:
+        day = day_of(design.protocol, {"day": day, "week": week}, past_the_end=True)
+    stored = _stored(lab, experiment, culture, day)
+    status = stored and stored.census.status
+    if stored and (status == "done" or not (status == "missed" or recount)):
+        return _stored_page(request, stored, changed)
+
+    agenda, before = get_agenda(lab, experiment), _stored(lab, experiment, last, last_day)
     shown: dict[str, Any] = {"experiment": design, "agenda": agenda, "last": before and before.census}
     if culture is None:
         return page(request, "bench/pick", **shown)
-
-    shown["bottle"] = design.culture(culture)
-    if day is None and week is None:
+    if day is None:
         task = next((each for each in agenda.tasks if each.culture == culture), None)
         if task and task.state != "upcoming":
             return go_to("/bench", experiment=experiment, culture=culture, day=task.day)
         # A bottle scanned twice must not open its next census unasked.
-        return page(request, "bench/idle", task=task, **shown)
+        return page(request, "bench/idle", task=task, bottle=design.culture(culture), **shown)
+    blind = recount or _FORECAST_COOKIE not in request.cookies
+    expected = None if blind else flags.expected_counts(lab, experiment, culture, day=day)
+    shown |= _about(design, culture, day)
+    return page(request, "bench/count", census=stored and stored.census, expected=expected, **shown)
 
-    day = day_of(design.protocol, {"day": day, "week": week}, past_the_end=True)
-    place: dict[str, Any] = {"experiment": experiment, "culture": culture, "day": day}
-    stored = _stored(lab, **place)
-    shown |= {"day": day, "place": place, "asked": design.version_on(day).protocol.asked}
-    if stored is None or stored.census.status == "missed" or (recount and stored.census.status != "done"):
-        blind = recount or _FORECAST_COOKIE not in request.cookies
-        expected = None if blind else flags.expected_counts(lab, **place)
-        return page(request, "bench/count", census=stored and stored.census, expected=expected, **shown)
 
-    shown |= {"census": stored.census, "assessment": stored.assessment, "changed": changed}
+def _stored_page(request: Request, stored: Entry, changed: bool = False) -> Response:
+    """Fields of the address such as `mine.L` are counts that lost to the stored ones."""
+    design, census = stored.experiment, stored.census
+    shown = _about(design, census.culture, census.day) | {"census": census, "assessment": stored.assessment}
     if mine := Fields(request.query_params).under("mine"):
         return page(request, "bench/compare", mine=_readable(design, mine), **shown)
     doubts = [flag for flag in stored.assessment.flags if flag.about_counts]
-    if doubts and stored.census.status != "done":
+    if doubts and census.status != "done":
         return page(request, "bench/flags", doubts=doubts, **shown)
-    return page(request, "bench/instruction", following=_following(agenda, culture, day), **shown)
+    return page(request, "bench/instruction", changed=changed, **shown)
+
+
+def _about(design: Experiment, culture: str, day: int) -> dict[str, Any]:
+    return {
+        "experiment": design,
+        "bottle": design.culture(culture),
+        "day": day,
+        "place": {"experiment": design.name, "culture": culture, "day": day},
+        "asked": design.version_on(day).protocol.asked,
+    }
 
 
 @router.post("/bench/count")
-def count(lab: Technician, form: Form) -> Response:
+def count(request: Request, lab: Technician, form: Form) -> Response:
     counts = form.under("count")
-    if blank := [stage for stage, typed in counts.items() if not typed]:
-        raise LabError(f"{blank[0]} is empty. Type its count: 0 for none, or NA if it was not counted.")
+    refuse_blanks(counts)
     try:
-        entry.add_census(lab, counts=counts, note=form["note"], request=form.request, **form.place)
+        stored = entry.add_census(lab, counts=counts, note=form["note"], request=form.request, **form.place)
     except AlreadyEntered:
         return go_to("/bench", **form.place, **{f"mine.{stage}": typed for stage, typed in counts.items()})
-    return go_to("/bench", **form.place)
+    if _IN_PLACE not in request.headers:
+        return go_to("/bench", **form.place)
+    response = _stored_page(request, stored)
+    response.headers["Content-Location"] = link("/bench", **form.place)
+    return response
 
 
 @router.post("/bench/recount")
@@ -141,13 +160,13 @@ def done(lab: Technician, form: Form) -> Response:
         )
     except Conflict:
         return go_to("/bench", **form.place, changed=1)
-    return _onward(lab, **form.place)
+    return onward(lab, **form.place)
 
 
 @router.post("/bench/miss")
 def miss(lab: Technician, form: Form) -> Response:
     entry.miss_census(lab, note=form["reason"], **form.place)
-    return _onward(lab, **form.place)
+    return onward(lab, **form.place)
 
 
 @router.post("/bench/blind")
@@ -161,7 +180,9 @@ def blind(lab: Technician, form: Form) -> Response:
     return response
 
 
-def _stored(lab: Lab, experiment: str, culture: str, day: int) -> Entry | None:
+def _stored(lab: Lab, experiment: str, culture: str | None, day: int | None) -> Entry | None:
+    if culture is None or day is None:
+        return None
     try:
         return entry.get_census(lab, experiment, culture, day=day)
     except NotFound:
@@ -176,22 +197,3 @@ def _readable(experiment: Experiment, typed: dict[str, str]) -> Counts:
         with suppress(LabError):
             counts |= parse_counts({stage: text}, protocol.stage_names, protocol.max_count)
     return counts
-
-
-def _following(agenda: Agenda, culture: str, day: int) -> str | None:
-    """The next bottle of this census: first the rest of the ring, whose vials are on the tray.
-
-    Another bottle that awaits confirmation is in a colleague's hands, so it is passed over.
-    """
-    states = {task.culture: task.state for task in agenda.to_do if task.day == day}
-    order, ring = counting_order(agenda.experiment, day), ring_of(agenda.experiment, culture, day)
-    here = order.index(culture)
-    others = [*order[here + 1 :], *order[:here]]
-    in_ring = [name for name in others if name in ring and states.get(name) in ("due", "overdue", "confirm")]
-    return next(iter(in_ring or (name for name in others if states.get(name) in ("due", "overdue"))), None)
-
-
-def _onward(lab: Lab, experiment: str, culture: str, day: int) -> Response:
-    following = _following(get_agenda(lab, experiment), culture, day)
-    place: dict[str, Any] = {"culture": following, "day": day} if following else {}
-    return go_to("/bench", experiment=experiment, **place, last=culture, last_day=day)

@@ -33,7 +33,9 @@ async def upload(request: Request, lab: Scientist, form: Form) -> Response:
     preview = form.ticked("dry_run")
     summary, lines = await imported(request, lab, form, dry_run=preview)
     if preview:
-        return page(request, "import_preview", summary=summary, lines=lines)
+        # Each line is a heading, padded with spaces, and its text.
+        facts = [line.partition("  ")[::2] for line in lines[:-1]]
+        return page(request, "import_preview", summary=summary, facts=facts, outcome=lines[-1])
     return go_to("/experiment", experiment=summary["experiment"])
 
 
