@@ -1,5 +1,6 @@
 """Opening a lab's database, and its transactions."""
 
+import logging
 import os
 import sqlite3
 import threading
@@ -19,6 +20,9 @@ from labdb.store.tables import VERSION_TABLE
 WAIT_SECONDS: float = 30
 CONNECT_SECONDS = 10
 _WRITERS_LOCK = 0x6C61626462
+
+# Or the driver would print its own account of a fault beside the plain one.
+logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 
 class Database:

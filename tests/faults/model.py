@@ -71,11 +71,16 @@ class Model:
         # On a ring of two, the other vial is the neighbour on both sides.
         return 2 * sum(sent.values()) // len(sent) - 2 * own if sent else 0
 
-    def settle(self, recounted=None):
-        """Give instructions to those that lack one. A changed count redoes a ring that has not begun."""
-        begun = any(slot.did is not None for (_, number), slot in self.slots.items() if number == recounted)
+    def begun(self, number):
+        """Whether any of a ring's moves at a census have been made."""
+        return self.ring and any(
+            self.slots.get((name, number), Slot(None)).did is not None for name in CULTURES
+        )
+
+    def settle(self):
+        """An instruction once given stands, but a ring's follow its counts until its moves have begun."""
         for (culture, number), slot in self.slots.items():
-            if slot.is_open and (slot.due is None or (self.ring and number == recounted and not begun)):
+            if slot.is_open and (slot.due is None or (self.ring and not self.begun(number))):
                 slot.due = self.due(culture, number)
 
     def claim(self, culture, number):
@@ -88,13 +93,13 @@ class Model:
         slot = self.slots[place] = Slot(counted, did=did)
         slot.due = self.due(*place)
         slot.did = slot.due if done else did
-        self.settle(place[1])
+        self.settle()
 
     def miss(self, place):
         require(place not in self.slots)
         self.claim(*place)
         self.slots[place] = Slot(None)
-        self.settle(place[1])
+        self.settle()
 
     def confirm(self, place, did):
         slot = self.slots[place]
@@ -108,13 +113,14 @@ class Model:
         require(slot.is_open if recount else slot.counted and slot.counted != slot.counted | counted)
         slot.counted = slot.counted | counted
         if slot.is_open:
+            require(slot.due in (None, self.due(*place)) or not self.begun(place[1]))
             slot.due = self.due(*place)
         require(slot.is_open or slot.returned["A"] >= 0)
-        self.settle(place[1])
+        self.settle()
 
     def void(self, place):
         del self.slots[place]
-        self.settle(place[1])
+        self.settle()
 
     def move(self, here, there, swap):
         require(here != there and self.slots[here].counted)

@@ -30,7 +30,8 @@ def long_experiment(lab, where, name, cultures, censuses, *, interval=14):
     run_sql(
         where,
         f"INSERT INTO revisions ({', '.join(columns)}) "
-        f"WITH RECURSIVE turns (turn) AS (SELECT 1 UNION ALL SELECT turn + 1 FROM turns WHERE turn < {turns}) "
+        "WITH RECURSIVE turns (turn) AS "
+        f"(SELECT 1 UNION ALL SELECT turn + 1 FROM turns WHERE turn < {turns}) "
         f"SELECT {', '.join(shifted.get(name, name) for name in columns)} "
         f"FROM turns CROSS JOIN revisions WHERE turn < {turns}",
     )
