@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
 
 from labdb.errors import LabError
@@ -39,7 +40,8 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
     table, size = columns.table, len(columns.table.lines)
     moment = [i for i in (columns.time, columns.stage, columns.extra.get("phase")) if i is not None]
 
-    def repeats(key: Sequence[int]) -> int:
+    @cache
+    def repeats(*key: int) -> int:
         parts = [table.columns[i] for i in (*key, *moment)]
         return size - (len(set(zip(*parts, strict=True))) if parts else 1)
 
@@ -52,7 +54,8 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
         for kind in names.CULTURES
     ]
     if sum(map(len, kinds)) > 1 or size > 20:
-        kinds = [[i for i in kind if not numbers_rows(i)] for kind in kinds]
+        # An id may only number the rows; a bottle is a bottle even if it was counted once.
+        kinds[1:] = [[i for i in kind if not numbers_rows(i)] for kind in kinds[1:]]
     own = next((kind for kind in kinds if kind), [])
     design = columns.free(*names.DESIGN)
     rates = [columns.extra[rate] for rate in names.RATES if rate in columns.extra]
@@ -60,25 +63,25 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
     key = [*own, *design, *others, *rates]
     if len(key) > _MOST_CANDIDATES:
         raise columns.either("the culture", "culture", key)
-    least = repeats(key)
-    enough = [i for i in own if repeats([i]) == least] if len(own) > 1 else []
+    least = repeats(*key)
+    enough = [i for i in own if repeats(i) == least] if len(own) > 1 else []
     if len(enough) > 1:
         raise columns.either("the culture", "culture", enough)
     for column in reversed(key):
         fewer = [i for i in key if i != column]
         # A slip in one row does not make a column part of the name.
         slips = size // 50 if own and column not in own else 0
-        if (not own or set(own) & set(fewer)) and repeats(fewer) - least <= slips:
+        if (not own or set(own) & set(fewer)) and repeats(*fewer) - least <= slips:
             key = fewer
-    left = repeats(key)
+    left = repeats(*key)
     if 4 * left > size or (left and not key):
         tried = [i for i in columns.free(None, "count", "stage") if not numbers_rows(i)][:40]
         tried += [columns.extra["medium"]] if "medium" in columns.extra and not own else []
-        found = [[i] for i in tried if not repeats([*key, i])]
+        found = [[i] for i in tried if not repeats(*key, i)]
         if not own and len(found) == 1:
             key += found[0]
         elif not hints.before_after:
-            found = found or [list(pair) for pair in combinations(tried[:8], 2) if not repeats([*key, *pair])]
+            found = found or [list(pair) for pair in combinations(tried[:8], 2) if not repeats(*key, *pair)]
             if found:
                 raise _choose(columns, [sorted([*key, *more]) for more in found])
             if not key:

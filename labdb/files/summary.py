@@ -48,6 +48,7 @@ class ImportSummary:
             f"{stage} {total:,}" + (f" ({self.missing[stage]:,} missing)" if self.missing[stage] else "")
             for stage, total in self.totals.items()
         )
+        first, last = when(self.first_day), when(self.last_day)
         facts = [
             ("File", self.file + (f", sheet '{self.sheet}'" if self.sheet is not None else "")),
             ("Layout", f"{self.layout}, below the header in row {self.header_row}"),
@@ -60,7 +61,7 @@ class ImportSummary:
             ("Treatments", f"{len(self.treatments):,}: {some_of(self.treatments, 6)}"),
             (
                 "Censuses",
-                f"{self.censuses:,}, from {when(self.first_day)} to {when(self.last_day)}; "
+                f"{self.censuses:,}, {f'at {first}' if first == last else f'from {first} to {last}'}; "
                 f"the interval is {amount(self.interval_days, 'days')}",
             ),
             ("Totals", ", ".join(totals)),

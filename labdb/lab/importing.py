@@ -194,7 +194,8 @@ def _check_naming(book: Book, content: Reading, hints: Hints) -> None:
         return
     before = [column["name"] for column in earlier[-1]["columns"] if column["role"].startswith("culture")]
     now = [content.table.name(i) for i in content.columns.culture]
-    if is_implied(book.experiment) and len(before) != len(now):
+    passed_over = set(before).intersection(content.table.headers).difference(now)
+    if is_implied(book.experiment) and (len(before) != len(now) or passed_over):
         if not now:
             raise content.columns.lacking("the culture", "Name it with --culture COLUMN.")
         raise Conflict(
