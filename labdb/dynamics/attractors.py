@@ -61,11 +61,21 @@ class Attractor:
             return kaplan_yorke(self.exponents)
         return None if self.kind is None else float(self.kind == "loop")
 
+    @property
+    def turn(self) -> float | None:
+        """On a loop, the mean number of steps between the first stage's rises through its mean."""
+        if self.kind != "loop":
+            return None
+        above = self.states[0] > self.states[0].mean()
+        rises = np.flatnonzero(above[1:] & ~above[:-1])
+        return float(np.diff(rises).mean()) if len(rises) > 1 else None
+
     def to_json(self, model: Model) -> dict[str, Any]:
         bounded = self.kind is not None
         return {
             "kind": self.kind,
             "period": self.period,
+            "turn": self.turn,
             "settled": self.settled,
             "lyapunov": list(self.exponents),
             "dimension": self.dimension,

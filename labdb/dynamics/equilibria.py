@@ -53,11 +53,11 @@ class Equilibrium:
                     "real": float(value.real),
                     "imaginary": float(value.imag),
                     "modulus": float(abs(value)),
-                    "stable": index >= self.unstable,
+                    "stable": bool(abs(value) < 1),
                     "direction": by_stage(model, vector.real),
                     "direction_imaginary": by_stage(model, vector.imag) if value.imag else None,
                 }
-                for index, (value, vector) in enumerate(zip(self.eigenvalues, self.vectors.T, strict=True))
+                for value, vector in zip(self.eigenvalues, self.vectors.T, strict=True)
             ],
         }
 
@@ -97,4 +97,7 @@ def equilibria(model: Model, values: Values) -> list[Equilibrium]:
             distinct.append(state)
     if not stepper.after(0 * start, 1).any():
         distinct.append(np.zeros(model.size))
-    return [linearised(stepper, state) for state in distinct]
+    points = [linearised(stepper, state) for state in distinct]
+    # With an eigenvalue of 1 a whole line of states stands still; one of them speaks for the rest.
+    on_a_line = [index for index, each in enumerate(points) if np.isclose(each.eigenvalues, 1).any()]
+    return [each for index, each in enumerate(points) if index not in on_a_line[1:]]

@@ -35,7 +35,7 @@ class Effort:
     extra: tuple[int, ...] = ()
 
 
-QUICK = Effort((400, 3000))
+QUICK = Effort((400, 3000), (10_000,))
 STANDARD = Effort((400, 2000, 10_000))
 THOROUGH = Effort(STANDARD.rounds, (50_000,))
 
@@ -99,7 +99,8 @@ def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) ->
     with quietly():
         total = early + late
         kind = np.select([total >= _BOUNDED, (total > -_BOUNDED) & (len(x) > 1)], [CHAOS, LOOP], CYCLE)
-        settled = (kind == LOOP) | ((total > _GROWING) & (np.minimum(early, late) > 0))
+        steady = (kind == LOOP) & (np.abs([early, late, total]).max(axis=0) < _BOUNDED / 2)
+        settled = steady | ((total > _GROWING) & (np.minimum(early, late) > 0))
         fates = Fates(kind, np.zeros_like(kind), np.fmax(total / steps, FLOOR), settled, x.copy())
 
         # On a loop, late returns are as close as early ones. If they are not, the orbit is still creeping.
@@ -142,9 +143,11 @@ def _mark_repeating(stepper: Stepper, fates: Fates, gaps: Array, empty: Mask) ->
     divides = first % np.arange(1, len(gaps) + 1)[:, None] == 0
     periods = (divides & (gaps[:, orbits] < _ALIKE)).argmax(axis=0) + 1
     exponents = cycle_exponents(stepper.take(orbits), fates.state[:, orbits], periods)[:, 0]
-    # Chaos can brush an unstable cycle; but from the empty state there is no way back.
-    real = (exponents <= 1e-9) | empty[orbits]
-    _mark_cycles(fates, orbits[real], periods[real], True)
+    # Chaos can brush an unstable cycle. An orbit that stays on one is held there by rounding, as when a
+    # stage has run down to exactly 0; and from the empty state there is no way back.
+    stays = gaps[len(gaps) // first * first - 1, orbits] < _SAME
+    real = (exponents <= 1e-9) | stays
+    _mark_cycles(fates, orbits[real], periods[real], ((exponents < -1e-9) | empty[orbits])[real])
     fates.exponent[orbits[real]] = exponents[real]
     return np.isin(np.arange(len(empty)), orbits[real])
 

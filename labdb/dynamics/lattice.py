@@ -37,8 +37,9 @@ def lattice_cycles(
     x = whole(np.hstack([first, 1.2 * scale * scatter(model.size, starts) ** 2]))
     # The usual start is the first state, and carries no weight.
     weights, own = np.append(0, np.full(starts, 1 / starts)), np.arange(starts + 1) == 0
-    shares: dict[bytes, float] = {}
-    found: dict[bytes, Array] = {}
+    found: list[Array] = []
+    shares: list[float] = []
+    cycle_of: dict[bytes, int] = {}
     reached, steps = None, 1
     while len(weights) and steps <= LONGEST_LATTICE_CYCLE:
         if (most := max(_WORK // steps, 50)) < len(weights):
@@ -46,16 +47,19 @@ def lattice_cycles(
             x, own, weights = x[:, kept], own[kept], weights[kept] * weights.sum() / weights[kept].sum()
         x, periods = _come_round(model, values, x, steps)
         for index in np.flatnonzero(periods):
-            states = _traced(model, values, x[:, index], int(periods[index]))
-            key = states[:, 0].tobytes()
-            found[key], shares[key] = states, shares.get(key, 0) + float(weights[index])
+            if x[:, index].tobytes() not in cycle_of:
+                found.append(_traced(model, values, x[:, index], int(periods[index])))
+                cycle_of.update(dict.fromkeys((state.tobytes() for state in found[-1].T), len(shares)))
+                shares.append(0.0)
+            key = cycle_of[x[:, index].tobytes()]
+            shares[key] += float(weights[index])
             reached = key if own[index] else reached
         going = (periods == 0) & (np.abs(x) < UNBOUNDED).all(axis=0)
         x, weights, own = _joined(x[:, going], weights[going], own[going])
         steps *= 2
 
-    living = sorted((key for key in found if found[key].any()), key=lambda key: -shares[key])
-    closed = sum(shares.values())
+    living = sorted((key for key, states in enumerate(found) if states.any()), key=lambda key: -shares[key])
+    closed = sum(shares)
     return Lattice(
         [Cycle(found[key], share=shares[key]) for key in living],
         round(closed - sum(shares[key] for key in living), 9),

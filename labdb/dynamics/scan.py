@@ -48,7 +48,7 @@ def usual_range(model: Model, name: str, used: Sequence[float]) -> tuple[float, 
     parameter = model.parameter(name)
     if np.isfinite(parameter.high):
         return (parameter.low if np.isfinite(parameter.low) else min(*used, 0.0)), parameter.high
-    high = max(used) * (1 if len(set(used)) > 1 else 2)
+    high = max(used) if len(set(used)) > 1 else 2 * max(*used, parameter.typical)
     low = max(parameter.low, min(0.0, 2 * min(used)))
     return low, high if high > low else low + abs(parameter.typical)
 

@@ -4,7 +4,7 @@ Noise blurs every attractor, so the data are not compared with the skeleton. The
 many times from the same first states, and a few features of the real series are placed among theirs.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,7 +53,7 @@ class Agreement:
         return all(feature.agrees for feature in self.features) if self.features else None
 
 
-def agreement(regime: Regime, runs: Iterable[Run], period: int | None) -> Agreement:
+def agreement(regime: Regime, runs: Sequence[Run], period: int | None) -> Agreement:
     """Compares each stage's mean; and, for the stage that varies most, its spread and its autocorrelation
     at the predicted period, or else at one census. Censuses under a perturbation are left out.
     """
@@ -62,7 +62,8 @@ def agreement(regime: Regime, runs: Iterable[Run], period: int | None) -> Agreem
     parts = parts[: max(_WORK // (SIMULATIONS * longest), 4)]
     censuses, noisy = sum(len(part) - 1 for part in parts), regime.noisy()
     if censuses < FEWEST_CENSUSES:
-        return Agreement(censuses, why_not="too few undisturbed censuses in a row")
+        free = " free of perturbations" if any(run.nudged.any() for run in runs) else ""
+        return Agreement(censuses, why_not=f"there are too few censuses in a row{free}")
     if noisy is None:
         return Agreement(censuses, why_not="the model has no noise to judge by")
     paths, known = _paths(noisy, regime, parts)

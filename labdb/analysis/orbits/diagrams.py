@@ -97,9 +97,12 @@ def _apart_from(regime: Regime, names: Sequence[str]) -> tuple[Any, ...]:
 
 
 def telling_parameter(regimes: Sequence[Regime]) -> str:
-    """The imposed rate that takes the most values; with none, the mortality or else the first parameter."""
+    """The imposed rate that takes the most values, and of such the last written.
+
+    With none imposed, the mortality or else the first parameter.
+    """
     model = regimes[0].model
-    imposed = [each.name for each in model.parameters if any(each.name in regime.rates for regime in regimes)]
+    imposed = [name for regime in regimes for name in reversed(list(regime.rates))]
     if imposed:
         return max(imposed, key=lambda name: len({each.rates.get(name) for each in regimes} - {None}))
     return model.deaths[1] if model.deaths else model.parameters[0].name

@@ -165,14 +165,19 @@ def _track(result: Observed, culture: str, runs: list[Run]) -> Track:
         numbers, nothing = run.days // int(regime.model.interval_days), [None] * len(run)
         distances, sines = _by_the_saddle(portrait, run, track.events)
         found: Sequence[int | None] = nothing
-        if attractor.kind == "cycle" and attractor.period:
+        # A count off the culture's schedule has no place in the cycle's turn.
+        in_step = len(run) > 1 and (run.days[0] - runs[0].days[0]) % regime.model.interval_days == 0
+        if attractor.kind == "cycle" and attractor.period and in_step:
             found = phases(Stepper(regime.model, regime.values), run.states, numbers, attractor.states)
         local = local_exponents(run.stepper(regime), run.states).tolist()
         metrics = [_along_cycle(result, name, run, numbers, track.events) for name in result.cycles]
         for index, day in enumerate(run.days.tolist()):
             lag = [metric[index] for metric in metrics]
             track.points.append(Point(day, distances[index], sines[index], found[index], local[index], lag))
-    for index, old, new in shifts([point.phase for point in track.points]):
+    # The basins meet at the saddle, so a culture that lingers there would seem to shift at every census.
+    lingering = [range(each.first_day, each.last_day + 1) for each in track.events if each.kind == "fly-by"]
+    clear = [None if any(each.day in days for days in lingering) else each.phase for each in track.points]
+    for index, old, new in shifts(clear):
         day = track.points[index].day
         track.events.append(Event("phase shift", day, day, f"from phase {old} to {new}"))
     track.events.sort(key=lambda event: event.first_day)

@@ -17,7 +17,7 @@ from labdb.models.noise import Noise
 from labdb.models.sets import ParameterSet
 from labdb.protocol.record import Record
 from labdb.protocol.rules.base import Phase
-from labdb.words import listing, number, some_of
+from labdb.words import listing, number, some_of, when
 
 # How far ahead the rules are read, where an experiment has no end.
 _HORIZON = 200
@@ -80,7 +80,7 @@ class Regime:
             model=model,
             values=merged,
             borrowed={name: lender for name, lender in self.borrowed.items() if name not in values},
-            changed=(*self.changed, *values),
+            changed=tuple(name for name, value in values.items() if value != self.values.get(name)),
             start=np.array(list({**usual, **start}.values())) if start else self.start,
             draws={name: each for name, each in self.draws.items() if name not in values},
             notes=tuple(dict.fromkeys(filter(None, (*self.notes, model.interval_warning(merged))))),
@@ -126,7 +126,7 @@ def regime_of_treatment(record: Record, name: str, model: Model, given: Paramete
     plans = {
         each: experiment.version_on(each * interval).protocol.treatment(name) for each in range(1, last + 1)
     }
-    imposed = {census: tuple(sorted(plan.rates_at(census).items())) for census, plan in plans.items()}
+    imposed = {census: tuple(plan.rates_at(census).items()) for census, plan in plans.items()}
     lengths = Counter(reversed(imposed.values()))
     rates = dict(max(lengths, key=lambda each: (len(each), lengths[each])))
     window = [census for census, each in imposed.items() if dict(each) == rates]
@@ -142,16 +142,17 @@ def regime_of_treatment(record: Record, name: str, model: Model, given: Paramete
             f"The medium varies; the prediction is for its mean, {number(medium, 1)} g, held constant."
         )
     if len(lengths) > 1:
-        notes.append("The imposed rates change during the experiment; the prediction is for those shown.")
+        since = when(window[0] * interval)
+        notes.append(f"The imposed rates change during the experiment; this is for those set from {since}.")
     values = values_under(given, model, rates, medium)
     rules = {rule.rule: rule for plan in plans.values() for rule in plan.rules}.values()
     if outside := [
         rule.rule for rule in rules if rule.phase == Phase.PERTURBATION or rule.rates().keys() - values.keys()
     ]:
-        notes.append(
-            f"The model does not hold the {listing(outside)} {'rules' if outside[1:] else 'rule'}: "
-            f"the prediction is for cultures without {'them' if outside[1:] else 'it'}."
+        named, them = (
+            (f"{listing(outside)} rules are", "them") if outside[1:] else (f"{outside[0]} rule is", "it")
         )
+        notes.append(f"The {named} not part of the model, so the prediction is for cultures without {them}.")
     if assumed := [each for each in given.imposed if each in model.estimated and each not in rates]:
         notes.append(f"The source of these values imposed {listing(assumed)}; here that stands for nature's.")
     return Regime(

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from labdb.analysis.orbits.agreement import LEVEL, SIMULATIONS, Feature
 from labdb.analysis.orbits.study import Prediction, Study
+from labdb.dynamics.fates import KINDS
 from labdb.report.document import Caution, Cell, Part, Points, Section, Table
-from labdb.report.sections.dynamics_model import exponent, refits_in_words, rounded
+from labdb.report.sections.dynamics_model import exponent, rounded, share
 from labdb.report.sections.dynamics_plots import state_space_plots
 from labdb.report.sections.dynamics_scans import diagram_parts
 from labdb.words import amount, listing, sentence, some_of
@@ -42,6 +43,7 @@ def predictions_section(predictions: list[Prediction], lacking: Iterable[tuple[s
         parts.append(
             Points([f"{names}: {text}" if names else text for text, names in _by_text(notes, everyone)])
         )
+    parts += _refits(predictions)
     parts += state_space_plots(predictions)
     parts += _comparison(predictions)
     return Section(TITLE, parts, [_predicted(predictions), _agreed(predictions)])
@@ -81,9 +83,29 @@ def _notes(prediction: Prediction) -> list[tuple[str, str]]:
     ]
     if not portrait.attractor.settled:
         notes.append("The kind of attractor could not be settled: the values lie close to a bifurcation.")
-    if portrait.refits:
-        notes.append(refits_in_words(portrait.refits))
     return [(note, prediction.name) for note in notes]
+
+
+def _refits(predictions: list[Prediction]) -> list[Part]:
+    known = {each.name: each.portrait.refits for each in predictions if each.portrait.refits}
+    if not known:
+        return []
+    kinds = [kind for kind in KINDS if any(kind in refits.by_kind for refits in known.values())]
+    rows: list[list[Cell]] = [
+        [
+            name,
+            *(rounded(end, 3) for end in (refits.low, refits.high)),
+            *(share(refits.by_kind.get(kind, 0)) for kind in kinds),
+            share(refits.unsettled),
+        ]
+        for name, refits in known.items()
+    ]
+    caption = (
+        f"Over {amount(next(iter(known.values())).count, 'bootstrap refits')}: the exponent's 95% interval, "
+        "and the share on each kind of attractor. Those not settled count as their likeliest kind."
+    )
+    columns = ["treatment", "exponent from", "to", *(kind or "unbounded" for kind in kinds), "not settled"]
+    return [Table("dynamics-bootstrap", caption, columns, rows)]
 
 
 def _comparison(predictions: list[Prediction]) -> list[Part]:

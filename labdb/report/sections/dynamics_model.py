@@ -16,7 +16,7 @@ from labdb.report.document import Caution, Cell, Part, Points, Section, Table
 from labdb.report.sections.dynamics_plots import cycles_plot, portrait_plot
 from labdb.words import amount, listing, number, sentence, some_of
 
-_LONGEST_SHOWN = 8
+_LONGEST_SHOWN, _MOST_SHOWN = 8, 6
 
 
 def rounded(value: float | None, places: int = 4) -> float | None:
@@ -29,7 +29,7 @@ def exponent(value: float, places: int = 4) -> str:
 
 def share(part: float) -> str:
     """Never 0% for some, nor 100% for most."""
-    return "under 1%" if 0 < part < 0.005 else "over 99%" if 0.995 <= part < 1 - 1e-9 else f"{part:.0%}"
+    return "under 1%" if 0 < part <= 0.005 else "over 99%" if 0.995 <= part < 1 - 1e-9 else f"{part:.0%}"
 
 
 def state_in_words(model: Model, state: Array) -> str:
@@ -65,10 +65,12 @@ def portrait_section(portrait: Portrait) -> Section:
     if portrait.r0 is not None:
         fate = "grows" if portrait.r0 > 1 else "does not grow"
         parts.append(f"R0 is {portrait.r0:.4g}, so a small population {fate}.")
-    for index, attractor in enumerate(portrait.attractors):
+    for index, attractor in enumerate(portrait.attractors[:_MOST_SHOWN]):
         reached = f"{round(attractor.share * STARTS)} of {STARTS} starts"
         lead = f"{'Beside it, from' if index else 'From'} {state_in_words(model, attractor.start)}"
         parts += [f"{lead}: {attractor.words} ({reached}).", Points(_details(model, attractor))]
+    if more := portrait.attractors[_MOST_SHOWN:]:
+        parts.append(f"Other starts end on {amount(len(more), 'more attractors')}.")
     if not all(each.settled for each in portrait.attractors):
         parts.append(
             Caution(
@@ -78,8 +80,10 @@ def portrait_section(portrait: Portrait) -> Section:
         )
     if portrait.stochastic_exponent is not None and regime.noise:
         lent = f", borrowed from {regime.borrowed['noise']}" if "noise" in regime.borrowed else ""
+        two = regime.noise.control and regime.noise.manipulated
+        whose = f" of {'' if regime.rates else 'un'}manipulated cultures" if two else ""
         size = exponent(portrait.stochastic_exponent, 3)
-        parts.append(f"The stochastic exponent is {size} ({regime.noise.kind} noise{lent}).")
+        parts.append(f"The stochastic exponent is {size} ({regime.noise.kind} noise{whose}{lent}).")
     else:
         why = "noisy orbits do not last" if regime.noise else "no noise is known"
         parts.append(f"There is no stochastic exponent: {why}.")
@@ -113,6 +117,11 @@ def _details(model: Model, attractor: Attractor) -> list[str]:
         lines = [
             ", ".join(f"{stage} {number(row.min(), 1)} to {number(row.max(), 1)}" for stage, row in ranges)
         ]
+    if attractor.turn:
+        days = f", or {number(attractor.turn * model.interval_days, 1)} days" * (model.interval_days != 1)
+        lines.append(f"One turn takes {number(attractor.turn, 2)} steps{days}")
+    if attractor.kind == "extinction" and attractor.exponents[0] > 0:
+        lines.append("A few animals would multiply, but this orbit falls all the way to 0")
     exponents = some_of(map(exponent, attractor.exponents), 6)
     plural = "s" * (len(attractor.exponents) > 1)
     return [
@@ -122,24 +131,24 @@ def _details(model: Model, attractor: Attractor) -> list[str]:
 
 
 def _complex(value: complex, places: int) -> str:
-    real = number(rounded(value.real, places) or 0, places)
-    imaginary = number(abs(value.imag), places)
+    real, imaginary = (f"{rounded(part, places):.6g}" for part in (value.real, abs(value.imag)))
     return real if imaginary == "0" else f"{real}{'+' if value.imag > 0 else '-'}{imaginary}i"
 
 
 def _eigenvalues(model: Model, point: Equilibrium) -> Table:
+    stages = model.stages if len(model.stages) > 1 else ()
     rows: list[list[Cell]] = [
         [
-            "unstable" if index < point.unstable else "stable",
+            "unstable" if index < point.unstable else "stable" if abs(value) < 1 - 1e-9 else "neutral",
             _complex(value, 4),
             rounded(float(abs(value))),
-            *(_complex(entry, 3) for entry in vector[: len(model.stages)]),
+            *(_complex(entry, 3) for entry in vector[: len(stages)]),
         ]
         for index, (value, vector) in enumerate(zip(point.eigenvalues, point.vectors.T, strict=True))
     ]
     nature = "a saddle" if point.stability == "saddle" else point.stability
     caption = f"The equilibrium {state_in_words(model, point.state)} is {nature}."
-    return Table("equilibrium", caption, ["direction", "eigenvalue", "modulus", *model.stages], rows)
+    return Table("equilibrium", caption, ["direction", "eigenvalue", "modulus", *stages], rows)
 
 
 def cycles_section(result: Cycles) -> Section:

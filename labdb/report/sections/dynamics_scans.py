@@ -145,6 +145,7 @@ def _draw_diagram(diagram: Diagram, stage: str, figure: Any) -> None:
     points = np.unique(np.tile(across, len(counts)) + 1j * counts.ravel().round(6))
     size = float(np.clip(330 / len(values), 0.6, 2.5))
     top.plot(points.real, points.imag, "o", ms=size, mew=0, color=INK, label="attractors", rasterized=True)
+    top.update_datalim([(values[0], 0)])
     top.set(ylabel=label(model, stage))
 
     bottom.axhline(0, color=MUTED, lw=0.6)
