@@ -65,7 +65,7 @@ def in_process(db, port=0, *options):
         try:
             yield process, process.stdout.readline().split()[3]
         finally:
-            process.kill()
+            process.terminate()
 
 
 class Page(HTMLParser):
