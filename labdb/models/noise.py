@@ -62,7 +62,7 @@ def draw(
     x: ArrayLike,
     values: Values,
     noise: Noise | None,
-    rng: np.random.Generator,
+    rng: "np.random.Generator",
     *,
     manipulated: bool = False,
     lattice: bool = False,
@@ -80,7 +80,7 @@ def draw(
     return whole(stages) if lattice else stages
 
 
-def _draw_animals(model: Model, x: Array, values: Values, rng: np.random.Generator) -> Array:
+def _draw_animals(model: Model, x: Array, values: Values, rng: "np.random.Generator") -> Array:
     """Births are Poisson; the flows out of one stage share its animals, so each is drawn from the rest."""
     terms = np.maximum(model.terms(x, values), 0)
     left = {stage: whole(x[index]) for index, stage in enumerate(model.stages)}

@@ -159,14 +159,15 @@ def _one_by_one(step: Step, terms: int) -> Callable[[Any, Values], Any]:
     def stepped(x: Array, p: Values) -> Array:
         shape = np.broadcast_shapes(x.shape[1:], *map(np.shape, p.values()))
         rows = np.array([np.broadcast_to(each, shape).ravel() for each in (*x, *p.values())], dtype=float).T
-        result = np.empty((len(rows), terms))
-        for index, row in enumerate(rows):
+        names, results = list(p), []
+        # Plain floats are several times quicker than numpy's, one at a time.
+        for state, values in zip(rows[:, : len(x)], rows[:, len(x) :].tolist(), strict=True):
             try:
-                result[index] = step(row[: len(x)], dict(zip(p, row[len(x) :], strict=True)))
-            except OverflowError:
+                results.append(step(state, dict(zip(names, values, strict=False))))
+            except ArithmeticError:
                 # As numpy would have it; a fit steps back from such values.
-                result[index] = np.inf
-        return result.T.reshape(terms, *shape)
+                results.append([np.inf] * terms)
+        return np.array(results, dtype=float).T.reshape(terms, *shape)
 
     return stepped
 
