@@ -35,6 +35,7 @@ _PUBLIC = {
     "lab.stability": "stability",
     "lab.examples": "load_drosophila",
     "lab.reporting": "write_report report_html report_pdf",
+    "lab.accounts": "add_user list_users change_user add_token revoke_token",
     "lab.auditing": "check_lab",
     "lab.care": "backup_lab restore_lab copy_lab upgrade_lab lab_info",
     "models.catalogue": "get_model",

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Unpack
 
 from labdb.errors import Conflict, LabError
-from labdb.lab.inputs import clean_name, clean_reason, clean_text, parse_date
+from labdb.lab.inputs import clean_reason, clean_text
 from labdb.lab.recording import (
     AlreadyEntered,
     Entry,
     around,
     check_free,
+    enter,
     entry_of,
     find,
     number_of,
@@ -49,25 +50,10 @@ def add_census(
     """
     with writing(lab, experiment) as book:
         name, day = place(book, culture, moment)
+        if request and censuses.has_request(book, name, day, request):
+            return entry_of(book, find(book, name, {"day": day})[0])
         counted = typed_counts(book, day, counts)
-        if all(count is None for count in counted.values()):
-            raise LabError("No count was given. Give them as L=113 P=40 A=17, or mark the census missed.")
-        known = around(book, name, day)
-        if (stored := known.get((name, day))) and stored.status != "missed":
-            if request and censuses.has_request(book, name, day, request):
-                return entry_of(book, stored)
-            raise AlreadyEntered(stored)
-        check_free(book, name, day)
-        census = replace(
-            lifecycle.prescribed(book.experiment, name, day, counted, known),
-            number=number_of(book, name, day),
-            date=parse_date(date),
-            counted_by=clean_name(counted_by or lab.user, "counter's name"),
-            note=clean_text(note, "note"),
-        )
-        if done and census.instruction and census.instruction.adjust is not None:
-            census = lifecycle.confirmed(census, census.instruction.adjust)
-        return save(book, census, "counted", known, request=request)
+        return enter(book, name, day, counted, date, counted_by, note=note, done=done, request=request)
 
 
 def confirm_census(

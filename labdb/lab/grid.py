@@ -3,18 +3,16 @@
 import datetime as dt
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from labdb.errors import Conflict, LabError
 from labdb.lab.inputs import clean_name, parse_date
 from labdb.lab.recording import (
     AlreadyEntered,
     Entry,
-    around,
-    check_free,
+    enter,
     entry_of,
     find,
-    number_of,
     place,
     save,
     typed_counts,
@@ -96,21 +94,12 @@ def _add_row(
     book: Book, culture: str, day: int, counts: Mapping[str, Typed], date: dt.date, counted_by: str
 ) -> None:
     refuse_blanks(counts)
-    counted, known = typed_counts(book, day, counts), around(book, culture, day)
-    if all(count is None for count in counted.values()):
-        raise LabError("Nothing was counted. Leave the row empty, and mark the census missed at the bench.")
-    if (stored := known.get((culture, day))) and stored.status != "missed":
-        if all(stored.counted.get(stage) == count for stage, count in counted.items()):
-            return
-        raise AlreadyEntered(stored)
-    check_free(book, culture, day)
-    census = lifecycle.prescribed(book.experiment, culture, day, counted, known)
-    save(
-        book,
-        replace(census, number=number_of(book, culture, day), date=date, counted_by=counted_by),
-        "counted",
-        known,
-    )
+    counted = typed_counts(book, day, counts)
+    try:
+        enter(book, culture, day, counted, date, counted_by)
+    except AlreadyEntered as first:
+        if any(first.census.counted.get(stage) != count for stage, count in counted.items()):
+            raise
 
 
 def confirm_grid(lab: Lab, experiment: str, day: int, revisions: Mapping[str, int]) -> list[Census]:

@@ -1,5 +1,6 @@
 """The steps that entries and corrections share: find the place, store the revision, check it."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from labdb.analysis.flags.base import Assessment
 from labdb.errors import Conflict, LabError, NotFound
 from labdb.lab.flags import assess
-from labdb.lab.inputs import clean_name
+from labdb.lab.inputs import clean_name, clean_text, parse_date
 from labdb.protocol import lifecycle
 from labdb.protocol.counts import Counts, Typed, in_symbols, parse_adjustment, parse_counts
 from labdb.protocol.design import ring_of
@@ -115,6 +116,37 @@ def number_of(book: Book, culture: str, day: int) -> int:
     if not book.experiment.protocol.irregular:
         return day // book.experiment.protocol.interval_days
     return max((each.number + 1 for each in censuses.current(book, [culture], last_day=day - 1)), default=0)
+
+
+def enter(
+    book: Book,
+    culture: str,
+    day: int,
+    counted: Counts,
+    date: dt.date | str | None,
+    counted_by: str | None,
+    *,
+    note: str = "",
+    done: bool = False,
+    request: str | None = None,
+) -> Entry:
+    """Store new counts with their instruction, in a place that is empty or marked missed."""
+    if all(count is None for count in counted.values()):
+        raise LabError("No count was given. Give at least one, or mark the census missed.")
+    known = around(book, culture, day)
+    if (stored := known.get((culture, day))) and stored.status != "missed":
+        raise AlreadyEntered(stored)
+    check_free(book, culture, day)
+    census = replace(
+        lifecycle.prescribed(book.experiment, culture, day, counted, known),
+        number=number_of(book, culture, day),
+        date=parse_date(date),
+        counted_by=clean_name(counted_by or book.user, "counter's name"),
+        note=clean_text(note, "note"),
+    )
+    if done and census.instruction and census.instruction.adjust is not None:
+        census = lifecycle.confirmed(census, census.instruction.adjust)
+    return save(book, census, "counted", known, request=request)
 
 
 def save(
