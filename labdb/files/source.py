@@ -40,9 +40,10 @@ class Source:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        check_bytes(path.name, path.stat().st_size)
+        check_bytes(path.name, size := path.stat().st_size)
         with path.open("rb") as file:
-            return file.read(MOST_BYTES + 1)
+            # A pipe has no size, and may have no end.
+            return file.read() if size else file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise LabError(f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the path.") from None
 
