@@ -164,7 +164,7 @@ class Review:
         if not limits:
             return [flag("forecast", *opening, self._comparison(row, odd or survey.stages))]
         # Numbers that were never on this tray say nothing of the balance of its animals.
-        if slip and (slip.cause == "digit-added" or (rest and slip.cause in ("swap", "other-bottle"))):
+        if slip and rest and slip.cause in ("swap", "other-bottle"):
             return [flag("forecast", *opening, *impossible, self._comparison(row, odd))]
         apart = [stage for stage in rest if errors[stage] > _GROSS]
         within = self._comparison(row, [stage for stage in odd if stage not in rest])

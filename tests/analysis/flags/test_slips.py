@@ -9,18 +9,18 @@ def test_counts_near_their_forecast_have_no_flag():
 
 
 @pytest.mark.parametrize(
-    ("counts", "cause", "words"),
+    ("counts", "kind", "cause", "words"),
     [
-        ((3, 261, 225, 1), "swap", "L and P look swapped."),
-        ((2610, 3, 225, 1), "digit-added", "L 2610 may be 261,"),
-        ((261, 3, 2255, 1), "digit-added", "A 2255 may be 225,"),
-        ((61, 3, 225, 1), "digit-dropped", "L 61 may have lost a digit (261 would fit)."),
-        ((621, 3, 225, 1), "digits-reversed", "L 621 may be 261,"),
+        ((3, 261, 225, 1), "forecast", "swap", "L and P look swapped."),
+        ((2610, 3, 225, 1), "forecast", "digit-added", "L 2610 may be 261,"),
+        ((261, 3, 2255, 1), "balance", "digit-added", "A 2255 may be 225,"),
+        ((61, 3, 225, 1), "forecast", "digit-dropped", "L 61 may have lost a digit (261 would fit)."),
+        ((621, 3, 225, 1), "forecast", "digits-reversed", "L 621 may be 261,"),
     ],
 )
-def test_a_slip_is_named_in_one_flag(counts, cause, words):
+def test_a_slip_is_named_in_one_flag(counts, kind, cause, words):
     (flag,) = flags_of([WEEK_2, counts])
-    assert (flag.week, flag.kind, flag.level, flag.cause) == (4, "forecast", "alert", cause)
+    assert (flag.week, flag.kind, flag.level, flag.cause) == (4, kind, "alert", cause)
     assert flag.message.startswith(words)
 
 
