@@ -1,0 +1,116 @@
+"""Programs written against a release keep working: all that is pinned in interface.json must still be there.
+
+New names must be pinned too. `LABDB_PIN=1 pytest tests/test_interface.py` adds them, and never removes any.
+Routes are pinned with their roles in tests/web/test_access.py.
+"""
+
+import dataclasses
+import inspect
+import json
+import os
+import typing
+from pathlib import Path
+
+import pytest
+
+import labdb
+from labdb.analysis.fitting.result import Estimate, Fit
+from labdb.analysis.flags.base import Assessment, Band, Flag
+from labdb.lab.recording import Entry
+from labdb.protocol.instruction import Instruction
+from labdb.protocol.record import Census, Culture, Experiment, Happening, Record
+from tests.commands import all_commands
+
+PINNED = Path(__file__).with_name("interface.json")
+RESULTS = (
+    Assessment,
+    Band,
+    Census,
+    Culture,
+    Entry,
+    Estimate,
+    Experiment,
+    Fit,
+    Flag,
+    Happening,
+    Instruction,
+    Record,
+)
+# In this order, in one lab.
+SCRIPT = """
+    protocol list; protocol show jillson; protocol check jillson; model list; model show lpa
+    simulate jillson --seed 1 --censuses 14 --experiment s; experiment show s; experiment list
+    experiment create x --protocol chaos-control --seed 1 --start 2026-01-05; due x
+    census add x 1 --week 2 L=200 P=4 A=102 dead=1; flags x; flag accept x 1 --week 2 --reason r
+    census recount x 1 --week 2 L=4 P=200; census done x 1 --week 2; census show x 1 --week 2
+    census correct x 1 --week 2 L=5 --reason r; census move x 1 --week 2 --to-culture 2 --reason r
+    census list x; history x; event add flour new; event list; import s.csv --experiment t
+    fit s; fits s; compare s; forecast s --seed 1 --paths 50; stability s --stage A --refits 100 --seed 1
+    dynamics show --parameters cos-1995; dynamics cycles --parameters cos-1995 --period 2; dynamics observed s
+    dynamics scan --parameters cos-1995 --over mu_a --points 5
+    dynamics map --parameters cos-1995 --x b --y mu_a --points 5
+    backup b.db; check; db info; db copy c.db; restore b.db
+"""
+
+
+def python_names(_):
+    found = {}
+    for name in labdb.__all__:
+        thing = getattr(labdb, name)
+        is_error = inspect.isclass(thing) and issubclass(thing, Exception)
+        found[name] = set() if is_error else arguments(inspect.signature(thing))
+    for kind in RESULTS:
+        names = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+        found[f"{kind.__name__} attributes"] = {name for name in names if not name.startswith("_")}
+    return found
+
+
+def arguments(signature):
+    parameters = list(signature.parameters.values())
+    named = [each for each in parameters if each.kind != each.VAR_KEYWORD]
+    found = {each.name for each in named}
+    found |= {f"{i}:{each.name}" for i, each in enumerate(named) if each.kind != each.KEYWORD_ONLY}
+    for each in parameters[len(named) :]:
+        found |= set(typing.get_args(each.annotation)[0].__annotations__)
+    return found | {"needs:" + ",".join(each.name for each in named if each.default is each.empty)}
+
+
+def command_options(_):
+    found = {}
+    for name, command in all_commands().items():
+        positional = [each for each in command.params if each.param_type_name == "argument"]
+        options = [each for each in command.params if each not in positional]
+        found[name] = {flag for each in options for flag in (*each.opts, *each.secondary_opts)}
+        found[name] |= {f"{i}:{each.name}" for i, each in enumerate(positional)}
+        found[name].add("needs:" + ",".join(each.name for each in command.params if each.required))
+    return found
+
+
+def json_keys(cli):
+    def keys(value, depth):
+        if isinstance(value, list):
+            return {key for each in value for key in keys(each, depth)}
+        if not (isinstance(value, dict) and depth):
+            return set()
+        return {*value, *(f"{key}.{inner}" for key, each in value.items() for inner in keys(each, depth - 1))}
+
+    Path("s.csv").write_text("vial,week,adults\na,0,5\na,2,9\n", encoding="utf-8")
+    steps = [step.split() for step in SCRIPT.replace("\n", ";").split(";") if step.strip()]
+    commands = all_commands()
+    return {" ".join(step[: 1 if step[0] in commands else 2]): keys(cli.json(*step), 2) for step in steps}
+
+
+@pytest.mark.parametrize("survey", [python_names, command_options, json_keys])
+def test_what_is_public_stays(survey, cli):
+    whole = json.loads(PINNED.read_text(encoding="utf-8"))
+    pinned = {name: set(items.split()) for name, items in whole.get(survey.__name__, {}).items()}
+    current = survey(cli)
+    assert {name: items - current.get(name, set()) for name, items in pinned.items()} == {
+        name: set() for name in pinned
+    }
+    assert pinned.keys() <= current.keys()
+    if os.environ.get("LABDB_PIN"):
+        whole[survey.__name__] = {name: " ".join(sorted(items)) for name, items in current.items()}
+        PINNED.write_text(json.dumps(whole, indent=1) + "\n", encoding="utf-8")
+    else:
+        assert current == pinned, "pin what is new: LABDB_PIN=1 pytest tests/test_interface.py"
