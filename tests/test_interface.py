@@ -92,6 +92,8 @@ def json_keys(cli):
             return {key for each in value for key in keys(each, depth)}
         if not (isinstance(value, dict) and depth):
             return set()
+        # A key with a space in it is a name from the data.
+        value = {key: each for key, each in value.items() if " " not in key}
         return {*value, *(f"{key}.{inner}" for key, each in value.items() for inner in keys(each, depth - 1))}
 
     Path("s.csv").write_text("vial,week,adults\na,0,5\na,2,9\n", encoding="utf-8")
