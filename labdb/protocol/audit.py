@@ -159,6 +159,8 @@ class Audit:
 
 def _is_fresh(census: Census, before: Census | None) -> bool:
     """Whether the engine ran for it. From its confirmation on, a census keeps its instruction."""
+    if census.status == "void":
+        return False
     if before is None or before.status in ("void", "missed") or census.instruction != before.instruction:
         return True
     return census.status != "done" and census.counted != before.counted

@@ -4,7 +4,7 @@ import pytest
 
 from labdb.errors import NotFound
 from labdb.lab.auditing import check_lab
-from labdb.lab.corrections import correct_census
+from labdb.lab.corrections import correct_census, move_census
 from labdb.lab.entry import add_census
 from labdb.lab.experiments import create_experiment, mark_culture
 from labdb.lab.exporting import export_data
@@ -72,6 +72,14 @@ def test_a_ring_is_replayed_with_the_vials_that_it_had_at_the_time(lab):
     for culture, adults in (("1", 90), ("2", 45)):
         add_census(lab, "x", culture, COUNTS | {"A": adults}, week=2, done=True)
     mark_culture(lab, "x", "3", "active", "found")
+    assert found(lab) == set()
+
+
+def test_swapping_two_vials_of_a_ring_is_sound(lab):
+    create_experiment(lab, "x", text=RING)
+    for culture, adults in (("1", 90), ("2", 45), ("3", 7)):
+        add_census(lab, "x", culture, COUNTS | {"A": adults}, week=2)
+    move_census(lab, "x", "1", "wrong labels", week=2, to_culture="2", swap=True)
     assert found(lab) == set()
 
 
