@@ -9,7 +9,7 @@ from decimal import Decimal
 from labdb.errors import LabError
 from labdb.protocol.counts import MISSING_MARKS
 
-_MORE_MARKS = frozenset({"#n/a", "n.a.", "--", "nd", "n.d."})
+_MORE_MARKS = frozenset({"#n/a", "n.a.", "--", "nd", "n.d.", "n/d", "nc", "not counted", "no data"})
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:[eE][+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ '’.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -103,7 +103,8 @@ def date_order(texts: Collection[str]) -> str:
 
 
 def date_in(text: str, order: str) -> dt.date:
-    parts = _date_parts(text) or {}
+    # Eight digits are a date only where one is expected.
+    parts = _date_parts(re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", text)) or {}
     if "first" in parts:
         parts[order[0]], parts[order[1]] = parts["first"], parts["second"]
     if name := parts.get("name", "").casefold():

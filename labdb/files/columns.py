@@ -35,13 +35,9 @@ class Columns:
 
     @property
     def layout(self) -> str:
-        return (
-            "a census a column"
-            if self.moments
-            else "a census a row"
-            if self.stage is None
-            else "a stage a row"
-        )
+        if self.moments:
+            return "a census a column"
+        return "a census a row" if self.stage is None else "a stage a row"
 
     def free(self, *roles: str | None) -> list[int]:
         """The columns not yet named; given `roles`, those whose header suggests one of them."""
@@ -65,8 +61,8 @@ class Columns:
             number_in(text, ".") is not None or number_in(text) is not None for text in values
         ) > len(values)
 
-    def either(self, what: str, flag: str, columns: Iterable[int]) -> LabError:
-        choices = listing([option(flag, self.table.name(i)) for i in columns][:12], "or")
+    def either(self, what: str, flag: str, columns: Iterable[int], prefix: str = "") -> LabError:
+        choices = listing([option(flag, prefix + self.table.name(i)) for i in columns][:12], "or")
         return LabError(f"{self.table.place}: more than one column could be {what}. Choose with {choices}.")
 
     def lacking(self, what: str, advice: str) -> LabError:

@@ -95,8 +95,6 @@ def name_cultures(columns: Columns, hints: Hints) -> None:
     columns.culture = sorted(key)
     for column in key:
         columns.roles[column] = " and ".join(filter(None, ["culture", columns.roles.get(column)]))
-    if not key:
-        table.remarks.append("No column names a culture, so all rows are taken as one culture, called 1.")
 
 
 def _varies(columns: Columns, key: list[int], column: int) -> bool:

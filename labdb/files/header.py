@@ -131,4 +131,4 @@ def _score(headers: list[str], hints: Hints, given: dict[str, str]) -> tuple[boo
         wide = set()
     counted = any(role in ("count", "given") for role in roles.values())
     complete = bool(wide) or (timed and (counted or (named and len(roles) < sum(map(bool, headers)))))
-    return complete, len(roles) + sum(1.25 if moment.what else 1 for moment in wide)
+    return complete, len(roles) + sum(1 + (bool(moment.what) + bool(moment.unit)) / 4 for moment in wide)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 
 from labdb.protocol.counts import DEAD
@@ -12,12 +13,15 @@ from labdb.protocol.counts import DEAD
 PART, LETTER, WORD, OWN = range(4)
 
 _BEFORE = "(?:total|numberof|number|noof|no|num|n|countof|count|live|living|alive){0,3}"
-_AFTER = "(?:stage|counts?|counted|number|no|n|total|alive|live|living){0,3}"
+_VESSEL = "(?:culture|bottle|vial|jar|cage|tube|flask|container|dish|microcosm)"
+_AFTER = (
+    f"(?:stage|counts?|counted|observed|obs|number|no|n|total|alive|live|living|(?:in|per){_VESSEL}){{0,3}}"
+)
 _SHARE = "(?:small|large|big|medium|young|old|early|late|males?|females?)"
 _STEMS = {
     "eggs": "eggs?",
     "L": "(?:feeding)?larv(?:ae|as|a|al)|lstage|stagel",
-    "P": "pup(?:ae|as|a|al)|pstage|stagep",
+    "P": "(?:(?:nonfeeding|large)larvae)?pup(?:ae|as|a|al)(?:(?:and)?callows?(?:adults)?)?|pstage|stagep",
     "nymphs": "nymphs?",
     "juveniles": "juveniles?",
     "A": "(?:mature)?adults?(?:beetles|flies)?|astage|stagea|alive|live|living|imag(?:o|oes|ines)",
@@ -37,20 +41,27 @@ _STAGES = [
     ("A", PART, re.compile(f"{_BEFORE}(?:fe)?males?{_AFTER}")),
     ("P", PART, re.compile(f"{_BEFORE}(?:callows?(?:adults?)?|prepupae?){_AFTER}")),
 ]
+_SPELLINGS = {"larvae": "L", "larva": "L", "pupae": "P", "pupa": "P", "adults": "A", "adult": "A"}
+_NO_COUNT = re.compile(
+    "dead|death|mortal|surviv|mass|weight|length|size|mg|lag|prev|next|rate|ratio|percent|prop|added|removed"
+)
 
 _UNITS = {
     "week": "weeks?|wks?",
     "day": "days?|(?<=time)d|(?<=age)d",
     "census": "census(?:es)?|generations?|gen",
 }
-_ELAPSED = "(?:no|nr|num|number|elapsed|since[a-z]+|post[a-z]+)?"
+_TIMED = "(?:time|t|age|elapsed|census|count|sample|sampling|study|experiment|experimental)?(?:in)?"
+_ELAPSED = (
+    "(?:no|nr|num|number|elapsed|(?:since|post|after|from)[a-z]+|of(?:the)?(?:experiment|study|census))?"
+)
 _SERIAL = "(?:id|no|nr|num|number|name|code|label)?"
 _ROLES = {
-    **{unit: f"(?:time|t|age|elapsed|census)?(?:in)?(?:{words}){_ELAPSED}" for unit, words in _UNITS.items()},
+    **{unit: f"{_TIMED}(?:{words}){_ELAPSED}" for unit, words in _UNITS.items()},
     "date": "(?:census|count|counting|sample|sampling|observation)?date(?:counted|ofcensus|ofcount|time)?",
     "time": "time|t|timestep|timepoint|step|period",
     # Three kinds of name for a culture, the surest first.
-    "bottle": f"(?:culture|bottle|vial|jar|cage|tube|flask|container|dish|microcosm){_SERIAL}",
+    "bottle": f"{_VESSEL}{_SERIAL}",
     "label": f"id|label|(?:population|pop|colony|series){_SERIAL}",
     "replicate": f"(?:replicate|replication|replica|rep|trial|set){_SERIAL}|number|no",
     "treatment": f"(?:treatment|treat|trt){_SERIAL}",
@@ -108,9 +119,28 @@ def stage_of(header: str, known: Mapping[str, str]) -> tuple[str, int] | None:
             return stage, LETTER
     # 'Larvae (L)' and 'Adults (no./bottle)' name their stage before the bracket.
     plain = folded(
-        re.sub(r"[(\[](?:[lpa]|no\.?|n|#|individuals|ind\.?)(?:(?:/| per )\w+)?[)\]]", "", header.lower())
+        re.sub(
+            r"[(\[](?:[lpa](?:.?stage)?|no\.?|n|#|individuals|ind\.?)(?:(?:/| per )\w+)?[)\]]",
+            "",
+            header.lower(),
+        )
     )
     return next(((stage, rank) for stage, rank, words in _STAGES if words.fullmatch(plain or word)), None)
+
+
+def stage_suggested(header: str) -> str | None:
+    """The stage that a header seems to count, among other words or misspelt: 'Adults seen', 'Larvea'."""
+    if _NO_COUNT.search(folded(header)):
+        return None
+    words = re.findall("[a-z]+", header[:200].casefold())
+    stages = {_SPELLINGS[near] for word in words for near in get_close_matches(word, _SPELLINGS, 1, 0.8)}
+    return stages.pop() if len(stages) == 1 else None
+
+
+def is_one_culture(header: str) -> bool:
+    """'Bottle 3', 'Rep2' or 'Jar A', as over a column that holds one culture's series."""
+    match = re.fullmatch(r"([A-Za-z]+)[ _.#-]*(?:[0-9]+|(?<=[ _])[A-Z])", header)
+    return match is not None and role_of(match[1]) in CULTURES
 
 
 @dataclass(frozen=True)

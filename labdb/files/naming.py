@@ -24,6 +24,8 @@ def name_columns(table: Table, hints: Hints) -> Columns:
             columns.take(found, "ignored")
     if hints.stage_column:
         columns.stage = columns.take(table.column(hints.stage_column), "stage")
+    if not hints.time:
+        _join_date(columns)
     _name_time(columns, hints)
     name_counts(columns, hints)
     for name in hints.ignore:
@@ -33,6 +35,34 @@ def name_columns(table: Table, hints: Hints) -> Columns:
             table.column(name)
     _name_extras(columns)
     return columns
+
+
+def _join_date(columns: Columns) -> None:
+    """Beside a year and a month, 'Day' is the day of the month, and not the days elapsed."""
+    table = columns.table
+    found = {names.folded(table.headers[i]): i for i in columns.free()}
+    if not {"month", "day"} <= found.keys():
+        return
+    days = [number_in(text) for text in columns.values(found["day"])]
+    if not all(day is not None and 1 <= day <= 31 for day in days):
+        return
+    if "year" not in found:
+        if len(columns.free(*names.TIMES)) > 1:
+            columns.take(found["day"], "ignored")
+            return
+        name = table.name(found["day"])
+        raise LabError(
+            f"{table.place}: '{name}' may be the day of the month. If so, add a column Year. "
+            f"If it is the days elapsed, give {option('time', name)}."
+        )
+    parts = [
+        table.columns[columns.take(found[part], "part of the date")] for part in ("year", "month", "day")
+    ]
+    dates = [
+        "-".join((year, month, day) if month.isdigit() else (day, month, year)).strip("-")
+        for year, month, day in zip(*parts, strict=True)
+    ]
+    table.append("date", dates)
 
 
 def _name_time(columns: Columns, hints: Hints) -> None:

@@ -16,7 +16,7 @@ from labdb.files.problems import Problems
 from labdb.files.rows import Row, read_rows
 from labdb.files.runs import tidy_rows
 from labdb.files.source import Source
-from labdb.files.table import Table, find_table
+from labdb.files.table import Table, find_table, is_one_of_several
 from labdb.files.tidy_in import export_hints, read_design, read_exact
 from labdb.protocol.counts import DEAD
 from labdb.protocol.record import Experiment
@@ -71,6 +71,11 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     if not exported:
         tidy_rows(columns)
     name_cultures(columns, hints)
+    if not columns.culture and is_one_of_several(table, source):
+        named = table.append("the sheet's name", [(table.sheet.name or "").strip()] * len(table.lines))
+        columns.culture = [columns.take(named, "culture")]
+    elif not columns.culture:
+        table.remarks.append("No column names a culture, so all rows are taken as one culture, called 1.")
     ids, problems = culture_ids(columns), Problems(table)
     rows = read_rows(columns, ids, hints, most, problems)
     if exported:

@@ -1,14 +1,18 @@
 """Rows as people lay them out: totals, headings, and names written once above a run."""
 
 import re
+from collections.abc import Container
 from itertools import pairwise
 
 from labdb.files import names
 from labdb.files.cells import number_in
 from labdb.files.columns import Columns
+from labdb.files.table import Table
 from labdb.words import some_of
 
 _SPREADS = re.compile("sd|se|sem|stdev|stddev|variance|median|min|minimum|max|maximum")
+_SUBTOTAL = re.compile(r".+ (?:sub)?totals?:?|totals? (?:\(.*\)|(?:for|of|all)\b.*)", re.IGNORECASE)
+_DITTOS = frozenset({'"', "''", "”", "“", "〃", "ditto", "Ditto"})
 
 
 def tidy_rows(columns: Columns) -> None:
@@ -16,7 +20,7 @@ def tidy_rows(columns: Columns) -> None:
     table = columns.table
     keys = [*columns.culture, *columns.free(*names.CULTURES, *names.DESIGN)]
     keys += [i for i in (columns.time, columns.stage) if i is not None]
-    totals = _labelled(columns, keys, names.TOTALS)
+    totals = _labelled(columns, keys, names.TOTALS) | _subtotals(columns, keys)
     # Only beside a total or a mean is 'SD' or 'Max' surely no culture.
     totals |= _labelled(columns, keys, _SPREADS) if totals else _unlabelled(columns, keys)
     if totals:
@@ -26,12 +30,35 @@ def tidy_rows(columns: Columns) -> None:
         table.keep([row for row in range(len(table.lines)) if row not in totals])
     _take_headings(columns, keys)
     for i in keys:
-        cells = table.columns[i]
-        sparse = 3 * cells.count("") >= len(cells) > 1 and cells[0] and not (i == columns.time and cells[1])
-        if sparse and not any(a and a == b for a, b in pairwise(cells)):
-            last = ""
-            table.columns[i] = [last := text or last for text in cells]
-            table.remarks.append(f"An empty cell under '{table.name(i)}' is taken to repeat the one above.")
+        if not _DITTOS.isdisjoint(table.columns[i]):
+            _repeat_above(table, i, _DITTOS, "A ditto mark")
+        if _is_written_once(columns, i):
+            _repeat_above(table, i, {""}, "An empty cell")
+
+
+def _is_written_once(columns: Columns, column: int) -> bool:
+    """Whether the empty cells continue a run. A few among names that recur are slips."""
+    cells = columns.table.columns[column]
+    empty = cells.count("")
+    if not empty or not cells[0] or (column == columns.time and cells[1]):
+        return False
+    if 3 * empty >= len(cells):
+        return not any(a and a == b for a, b in pairwise(cells))
+    named = names.role_of(columns.table.headers[column]) in names.CULTURES or column in columns.culture
+    times = () if columns.time is None else columns.table.columns[columns.time]
+    # A run that goes back in time is another culture, whose name was forgotten.
+    onward = all(
+        (number_in(before) or 0) < (number_in(time) or 0)
+        for name, (before, time) in zip(cells[1:], pairwise(times), strict=False)
+        if not name
+    )
+    return named and bool(times) and onward and len(set(cells)) - 1 == len(cells) - empty
+
+
+def _repeat_above(table: Table, column: int, marks: Container[str], what: str) -> None:
+    last = ""
+    table.columns[column] = [last := last if text in marks else text for text in table.columns[column]]
+    table.remarks.append(f"{what} under '{table.name(column)}' is taken to repeat the one above.")
 
 
 def _labelled(columns: Columns, keys: list[int], labels: re.Pattern[str]) -> set[int]:
@@ -51,6 +78,18 @@ def _labelled(columns: Columns, keys: list[int], labels: re.Pattern[str]) -> set
             if leads and (not timed or "total" in cells[i][row].casefold()):
                 found.add(row)
     return found
+
+
+def _subtotals(columns: Columns, keys: list[int]) -> set[int]:
+    """Rows such as 'B2 Total', which a spreadsheet puts below each group. They have no time."""
+    cells, found = columns.table.columns, set()
+    for i in keys:
+        if words := set(filter(_SUBTOTAL.fullmatch, set(cells[i]))):
+            found |= {row for row, text in enumerate(cells[i]) if text in words}
+    time = columns.time
+    return {
+        row for row in found if time is None or not cells[time][row] or _SUBTOTAL.fullmatch(cells[time][row])
+    }
 
 
 def _unlabelled(columns: Columns, keys: list[int]) -> set[int]:
@@ -73,9 +112,7 @@ def _take_headings(columns: Columns, keys: list[int]) -> None:
             starts[below] = line, column, text
     unnamed = not columns.moments and not columns.culture and not columns.free(*names.CULTURES)
     if unnamed and 0 in starts and len(table.lines) > len(starts):
-        keys.append(len(table.headers))
-        table.headers.append("heading")
-        table.columns.append([""] * len(table.lines))
+        keys.append(table.append("heading", [""] * len(table.lines)))
         columns.culture = [columns.take(keys[-1], "culture")]
         starts = {row: (line, keys[-1], text) for row, (line, _, text) in starts.items()}
     for column in {column for _, column, _ in starts.values()}.intersection(keys):

@@ -9,11 +9,13 @@ from labdb.files import names
 from labdb.files.columns import Columns
 from labdb.files.hints import Hints, option
 from labdb.protocol.counts import DEAD
-from labdb.words import listing
+from labdb.words import listing, some_of
 
 
 def name_counts(columns: Columns, hints: Hints) -> None:
     table = columns.table
+    if columns.time is not None and not (hints.stages or hints.count_column):
+        _refuse_side_by_side(columns)
     if columns.stage is None and not _stages_head_columns(columns, hints):
         found = _stage_column(columns, hints)
         columns.stage = None if found is None else columns.take(found, "stage")
@@ -45,6 +47,19 @@ def name_counts(columns: Columns, hints: Hints) -> None:
         raise columns.lacking("a count of the living", "Name one with --stage A=COLUMN.")
 
 
+def _refuse_side_by_side(columns: Columns) -> None:
+    """Left to the other checks, such a table would draw the advice to add its cultures up."""
+    table = columns.table
+    if columns.culture or columns.free(*names.CULTURES):
+        return
+    for row in (table.headers, *table.sheet.rows[: table.header_line - 1]):
+        if len(found := list(filter(names.is_one_culture, row))) > 1:
+            raise LabError(
+                f"{table.place}: {some_of(found, 3)} look like cultures side by side, which labdb does not "
+                "read. Put them one below another, with a column that names the culture."
+            )
+
+
 def _stages_head_columns(columns: Columns, hints: Hints) -> bool:
     """Name the columns that each count one stage, unless the stage is given in another way."""
     table = columns.table
@@ -59,7 +74,30 @@ def _stages_head_columns(columns: Columns, hints: Hints) -> bool:
     for stage, own in columns.stages.items():
         for part in own:
             columns.counts[columns.take(sources[part], f"count of {stage}")] = part
+    if not hints.stages:
+        _refuse_doubtful(columns, hints)
     return bool(columns.stages)
+
+
+def _refuse_doubtful(columns: Columns, hints: Hints) -> None:
+    """A stage must not be lost, or taken for the adults, because its header is oddly worded."""
+    table = columns.table
+    doubtful = {
+        table.name(i): stage
+        for i in columns.free(None)
+        if (stage := names.stage_suggested(table.headers[i]))
+        and stage not in columns.stages
+        and (stage in hints.known or not hints.known)
+        and columns.is_numeric(i)
+    }
+    # The only count would be taken as A in any case.
+    if not doubtful or ([*doubtful.values()] == ["A"] and not columns.stages.keys() - {DEAD}):
+        return
+    first = {stage: name for name, stage in reversed(doubtful.items())}
+    take = " ".join(option("stage", f"{stage}={name}") for stage, name in reversed(first.items()))
+    leave = " ".join(option("ignore", name) for name in doubtful)
+    found = listing(map(repr, doubtful))
+    raise LabError(f"{table.place}: {found} may hold counts. Give {take} if so, or {leave} if not.")
 
 
 def _alive(columns: Columns) -> list[int]:
@@ -104,6 +142,8 @@ def _only_count(columns: Columns, hints: Hints) -> int:
     found = (
         _alive(columns) or columns.free("count") or sorted([*unnamed, *filter(columns.is_numeric, twofold)])
     )
+    if len(found) > 1 and columns.stage is None:
+        raise columns.either("the count", "stage", found, "A=")
     if len(found) > 1:
         raise columns.either("the count", "count-column", found)
     if not found:

@@ -64,6 +64,12 @@ class Table:
             raise unknown("column", name, filter(None, self.headers))
         return found
 
+    def append(self, header: str, cells: Sequence[str]) -> int:
+        """Add a column that the sheet only implies."""
+        self.headers.append(header)
+        self.columns.append(cells)
+        return len(self.headers) - 1
+
     def keep(self, rows: Sequence[int]) -> None:
         self.columns = [[column[i] for i in rows] for column in self.columns]
         self.lines = [self.lines[i] for i in rows]
@@ -105,6 +111,13 @@ def find_table(source: Source, hints: Hints) -> Table:
         repeats = some_of(f"'{table.sheet.name}'" for table in others)
         largest.remarks.append(f"Other sheets only repeat rows of this one: {repeats}.")
     return largest
+
+
+def is_one_of_several(table: Table, source: Source) -> bool:
+    """Whether another sheet has the same header, as when each culture has a sheet."""
+    header = list(filter(None, table.sheet.rows[table.header_line - 1]))
+    others = (sheet for sheet in source.sheets if sheet is not table.sheet and not sheet.hidden)
+    return any(list(filter(None, row)) == header for sheet in others for row in sheet.rows[:_SEARCHED_ROWS])
 
 
 def _table_in(sheet: Sheet, file: str, hints: Hints) -> Table | None:
