@@ -8,6 +8,7 @@ from fastapi.security import HTTPBearer
 from labdb.errors import LabError, NotFound
 from labdb.lab import corrections, entry, experiments, flags
 from labdb.lab.agenda import get_due
+from labdb.lab.events import add_event, list_events
 from labdb.lab.fitting import latest_fit
 from labdb.lab.series import get_history, load_record
 from labdb.lab.session import Lab
@@ -120,6 +121,18 @@ def culture_mark(lab: Technician, body: schemas.Mark) -> None:
 def note(lab: Technician, body: schemas.Note) -> None:
     """Put a remark about an experiment, or one of its cultures, in the trail."""
     experiments.add_note(lab, **dict(body))
+
+
+@router.post("/api/event/add")
+def event_add(lab: Technician, body: schemas.Event) -> Response:
+    """Log a reading or a happening, such as an incubator's temperature."""
+    return as_json(add_event(lab, **dict(body)).to_json())
+
+
+@router.get("/api/event/list")
+def event_list(lab: Viewer, experiment: str | None = None) -> Response:
+    """The lab's log, oldest first: all of it, or what concerns one experiment."""
+    return _listed(list_events(lab, experiment))
 
 
 @router.get("/api/history")

@@ -20,12 +20,23 @@ from labdb.web import api
 from labdb.web.guards import Guards
 from labdb.web.refusals import refusal
 from labdb.web.throttle import Throttle
-from labdb.web.views import bench, culture, downloads, experiment, grid, importing, login, onward, today
+from labdb.web.views import (
+    bench,
+    culture,
+    downloads,
+    events,
+    experiment,
+    grid,
+    importing,
+    login,
+    onward,
+    today,
+)
 from labdb.web.worker import Worker
 
 ROUTERS = tuple(
     each.router
-    for each in (api, bench, onward, today, grid, culture, experiment, downloads, importing, login)
+    for each in (api, bench, onward, today, grid, culture, experiment, events, downloads, importing, login)
 )
 _BACKUP_CHECK_SECONDS = 3600
 

@@ -1,5 +1,6 @@
 """Reading what a page's form sends."""
 
+import datetime as dt
 import re
 from collections.abc import AsyncIterator, Mapping
 from dataclasses import dataclass
@@ -68,6 +69,11 @@ class Fields:
 
 def filled(fields: Mapping[str, str]) -> dict[str, str]:
     return {name: value for name, value in fields.items() if value}
+
+
+def is_recent(at: dt.datetime) -> bool:
+    """The same words from the same person within ten minutes are a form sent again."""
+    return dt.datetime.now(dt.UTC) - at < dt.timedelta(minutes=10)
 
 
 def shipped_text(name: str) -> str:

@@ -10,6 +10,7 @@ from labdb.errors import Conflict, LabError, NotFound, Unavailable
 from labdb.lab.recording import AlreadyEntered
 from labdb.web.access import from_script
 from labdb.web.replies import STRICT_HEADERS, as_json, go_to, page
+from labdb.web.wording import for_a_page
 
 _STATUS = ((NotFound, 404), (Conflict, 409), (Unavailable, 503), (LabError, 400))
 _FAULT = (
@@ -27,6 +28,7 @@ def refusal(request: Request, error: Exception) -> Response:
         back = urlsplit(str(request.url) if request.method == "GET" else request.headers.get("referer", "/"))
         return go_to("/login", next=f"{back.path}?{back.query}".rstrip("?"))
     else:
+        message = for_a_page(message, has_options=request.scope["path"] == "/import")
         response = page(request, "refusal", status, message=message, code=status)
     # The reply to a fault is sent from outside the guards.
     response.headers.update(STRICT_HEADERS | (getattr(error, "headers", None) or {}))

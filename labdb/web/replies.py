@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from labdb import words
 from labdb.protocol.counts import in_symbols, in_words
 from labdb.protocol.record import Experiment
+from labdb.web.wording import for_a_page
 
 STRICT_HEADERS = {
     "Content-Security-Policy": (
@@ -61,6 +62,7 @@ _TEMPLATES.filters.update(
     },
     in_symbols=in_symbols,
     in_words=in_words,
+    for_a_page=for_a_page,
     date=_date,
     time=lambda at: f"{_date(at.astimezone())}, {at.astimezone():%H:%M}",
     twice=lambda value: (value, value),

@@ -96,6 +96,14 @@ class Note(Body):
     note: str
 
 
+class Event(Body):
+    kind: str = Field(examples=["temperature"])
+    note: str = ""
+    value: StrictInt | StrictFloat | None = Field(default=None, description="A reading.")
+    date: Date = None
+    experiment: str | None = Field(default=None, description="Leave out for the whole lab.")
+
+
 class Mark(Body):
     experiment: str
     culture: str

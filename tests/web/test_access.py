@@ -21,14 +21,15 @@ ROUTES = {
     None: "GET /login; POST /login; POST /logout",
     "viewer": """GET /; GET /scan; GET /culture; GET /experiment; GET /experiments; GET /download/{file};
         GET /openapi.json; GET /api/due; GET /api/census/show; GET /api/census/list; GET /api/experiment/list;
-        GET /api/experiment/show; GET /api/history; GET /api/flags; GET /api/fit""",
+        GET /api/experiment/show; GET /api/history; GET /api/flags; GET /api/fit; GET /log;
+        GET /api/event/list""",
     "technician": """GET /bench; GET /bench/next;
         POST /bench/count; POST /bench/recount; POST /bench/keep; POST /bench/settle;
         POST /bench/done; POST /bench/miss; POST /bench/blind; GET /grid; POST /grid; POST /grid/done;
         POST /culture/note; POST /culture/mark; GET /correct; POST /correct; POST /correct/move;
         POST /correct/void; POST /flag; POST /api/census/add; POST /api/census/done; POST /api/census/recount;
         POST /api/census/correct; POST /api/census/miss; POST /api/census/void; POST /api/culture/mark;
-        POST /api/note; POST /api/flag/accept; POST /api/flag/resolve""",
+        POST /api/note; POST /api/flag/accept; POST /api/flag/resolve; POST /log; POST /api/event/add""",
     "scientist": """GET /experiments/new; POST /experiments/new; POST /fit; GET /import; POST /import;
         POST /api/experiment/create; POST /api/fit; POST /api/import""",
 }

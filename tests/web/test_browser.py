@@ -6,7 +6,7 @@ import re
 import pytest
 
 from labdb.lab import accounts
-from labdb.lab.entry import get_census
+from labdb.lab.entry import add_census, get_census
 from labdb.lab.series import get_history, load_record
 from labdb.protocol.codes import label_code
 from tests.web.serving import COUNTS, FORECASTS, due_today
@@ -278,6 +278,7 @@ def test_every_page_has_labels_and_contrast_and_fits_phone_tablet_and_desktop(la
     pages += [f"{BENCH}&mine.L=7", "/bench?experiment=e&last=3&last_day=14", "/bench?experiment=e&culture=3"]
     pages += ["/", "/login", "/experiments", "/experiments/new", "/import", "/nowhere", "/grid?experiment=e"]
     pages += [
+        "/log",
         "/experiment?experiment=e",
         "/culture?experiment=e&culture=2",
         BENCH.replace("bench", "correct"),
@@ -288,3 +289,29 @@ def test_every_page_has_labels_and_contrast_and_fits_phone_tablet_and_desktop(la
         for width in (360, 800, 1280):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate(AUDIT) == [], (path, width)
+
+
+def test_an_imports_refusal_offers_its_options_as_buttons(lab, tab):
+    page = tab("Ana")
+    page.goto("/import")
+    content = b"Temp C,Rep,Time,Adults\n30,1,0,5\n30,1,2,6\n34,1,0,7\n34,1,2,8\n"
+    page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_label("Experiment").fill("old")
+    for name in (
+        "Preview",
+        "Unit of time: week",
+        "Culture columns: Temp C; Culture columns: Rep",
+        "Import it",
+    ):
+        page.get_by_role("button", name=name).click()
+    expect(page.locator("h1")).to_have_text("old")
+    assert get_census(lab, "old", "34/1", week=2).census.counted["A"] == 8
+
+
+def test_on_a_phone_a_sheets_instruction_and_tick_are_in_view(lab, tab):
+    due_today(lab)
+    add_census(lab, "e", "1", COUNTS, week=2)
+    page = tab("Ana", viewport={"width": 360, "height": 800})
+    page.goto("/grid?experiment=e&week=2")
+    expect(page.get_by_text("Remove 99 adults.")).to_be_in_viewport(ratio=0.99)
+    expect(page.get_by_role("checkbox")).to_be_in_viewport()

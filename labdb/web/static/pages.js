@@ -11,6 +11,7 @@ export const busy = () => waiting;
 export function say(form, message) {
   const place = form?.querySelector(".problem") ?? document.querySelector("#problem");
   place.textContent = message;
+  place.dispatchEvent(new Event("labdb:said", { bubbles: true }));
   if (message) place.scrollIntoView({ block: "nearest" });
 }
 
@@ -75,7 +76,6 @@ async function send(form, submitter) {
 }
 
 document.addEventListener("submit", (event) => {
-  if ("download" in event.target.dataset) return;
   event.preventDefault();
   if (!waiting) send(event.target, event.submitter);
 });

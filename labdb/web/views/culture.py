@@ -1,7 +1,5 @@
 """One culture: its series, instructions and trail; and putting one of its censuses right."""
 
-import datetime as dt
-
 from fastapi import APIRouter, Request, Response
 
 from labdb.lab.corrections import correct_census, move_census, void_census
@@ -12,7 +10,7 @@ from labdb.lab.series import get_history, load_record
 from labdb.lab.session import Lab
 from labdb.web.access import Technician, Viewer
 from labdb.web.charts import panels
-from labdb.web.forms import Fields, Form
+from labdb.web.forms import Fields, Form, is_recent
 from labdb.web.replies import go_to, page
 
 router = APIRouter()
@@ -44,9 +42,9 @@ def note(lab: Technician, form: Form) -> Response:
 
 
 def note_once(lab: Lab, experiment: str, text: str, culture: str) -> None:
-    """The same note from the same person within ten minutes is a form sent again."""
-    since = dt.datetime.now(dt.UTC) - dt.timedelta(minutes=10)
-    recent = ((line.user, line.detail) for line in get_history(lab, experiment, culture) if line.at > since)
+    recent = (
+        (line.user, line.detail) for line in get_history(lab, experiment, culture) if is_recent(line.at)
+    )
     if (lab.user, text.strip()) not in recent:
         add_note(lab, experiment, text, culture)
 
