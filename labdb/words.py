@@ -30,6 +30,17 @@ def some_of(items: Iterable[str], most: int = 8) -> str:
     return listing(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"])
 
 
+def in_runs(names: Iterable[str]) -> list[str]:
+    """Names in their order, with three or more consecutive numbers joined: ['1 to 24', '30']."""
+    runs: list[list[str]] = []
+    for name in names:
+        if runs and runs[-1][-1].isdecimal() and name == str(int(runs[-1][-1]) + 1):
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    return [each for run in runs for each in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)]
+
+
 def number(value: float | Decimal, places: int = 4) -> str:
     """A number without trailing zeros or an exponent: '2', '0.5714'."""
     text = f"{value:.{places}f}"

@@ -82,6 +82,15 @@ def _ask(prompt: str) -> str:
         raise typer.Abort from None
 
 
+def _insist(prompt: str, advice: str) -> str:
+    """A few words that must be given; q quits here too, and is not taken for them."""
+    while not (answer := _ask(prompt)):
+        show.line(f"  {advice}")
+    if answer.lower() == "q":
+        raise typer.Abort
+    return answer
+
+
 def _choose(prompt: str, choices: str, default: str | None = None) -> str:
     """One of the letters in `choices`; q always quits."""
     while (answer := _ask(prompt).lower() or default) not in [*choices, "q"]:
@@ -101,6 +110,7 @@ class _Session:
     only_day: int | None
     skipped: set[str] = field(default_factory=set)
     finished: int = 0
+    said: set[str] = field(default_factory=set)
 
     def run(self, agenda: Agenda) -> None:
         if self.only_day is None and not agenda.to_do and agenda.tasks:
@@ -195,7 +205,9 @@ class _Session:
         if answer.lower() == "s":
             raise _Leave
         if answer.lower() == "m" and may_miss:
-            miss_census(self.lab, self.name, task.culture, _ask("  Why was it missed"), day=task.day)
+            why = _insist("  Why was it missed", "Say why, as in: lab closed.")
+            miss_census(self.lab, self.name, task.culture, why, day=task.day)
+            show.line("Marked missed.")
             raise _Leave
         if code := read_code(answer):
             if code[0] != self.name:
@@ -206,15 +218,17 @@ class _Session:
 
     def _settle_flags(self, entry: Entry) -> bool:
         """Flags come before the instruction. True if the person will count again."""
-        entries.show_forecast(entry.assessment)
+        # Why there is no forecast is the same for bottle after bottle.
+        if entry.assessment.forecast or entry.assessment.basis not in self.said:
+            entries.show_forecast(entry.assessment)
+            self.said.add(entry.assessment.basis)
         entries.show_flags(entry.assessment)
         doubts = [flag.id for flag in entry.assessment.flags if flag.about_counts]
         if not doubts:
             return False
         if _choose("r recount, or k keep with a note", "rk") == "r":
             return True
-        while not (note := _ask("  Note")):
-            show.line("  Say why the counts stand, as in: recounted, the same.")
+        note = _insist("  Note", "Say why the counts stand, as in: recounted, the same.")
         flags.accept_flag(self.lab, self.name, ids=doubts, reason=note)
         return False
 
@@ -238,7 +252,7 @@ class _Session:
             adjust = parse_pairs(_ask("  What you did, as in A=-4 for 4 taken out, or A=0").split(), "A=-4")
             if not adjust:
                 raise _Leave(census.culture)
-            reason = _ask("  Why")
+            reason = _insist("  Why", "Say why, as in: one flew off.")
         done = confirm_census(
             self.lab,
             self.name,
@@ -248,6 +262,6 @@ class _Session:
             revision=census.revision,
             day=census.day,
         )
-        show.line(entries.outcome(done))
+        show.line(entries.fitted(entries.outcome(done)))
         self.finished += 1
         return False

@@ -232,11 +232,12 @@ def list_all(experiment: Experiment, cultures: Cultures = None, json: Json = Fal
         )
         return
     counted = [*record.experiment.protocol.stage_names, DEAD]
+    unit = record.experiment.protocol.time_unit
     show.heading(record.experiment.title)
     show.table(
-        ["culture", "week", "date", *counted, "done", "returned"],
+        ["culture", unit, "date", *counted, "done", "returned"],
         (
-            [each.culture, each.week, each.date, *map(each.counted.get, counted)]
+            [each.culture, getattr(each, unit), each.date, *map(each.counted.get, counted)]
             + (
                 [in_symbols(each.adjustment, signed=True), in_symbols(each.returned)]
                 if each.status == "done"

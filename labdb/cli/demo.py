@@ -48,7 +48,7 @@ def _step(title: str) -> None:
 
 
 def _beetles(lab: "Lab") -> str:
-    from labdb.cli.entries import show_entry
+    from labdb.cli.entries import outcome, show_entry
     from labdb.cli.fit import show_fit
     from labdb.lab.corrections import recount_census
     from labdb.lab.demo import stage_demo
@@ -71,8 +71,8 @@ def _beetles(lab: "Lab") -> str:
     right = trays[slip]
     show_entry(add_census(lab, name, slip, right | {"L": right["P"], "P": right["L"]}, census=last))
     _step("Count again, while the animals are still on the tray")
-    recount_census(lab, name, slip, right, census=last)
-    show_entry(confirm_census(lab, name, slip, census=last))
+    show_entry(recount_census(lab, name, slip, right, census=last))
+    show.line(outcome(confirm_census(lab, name, slip, census=last)))
 
     _step("Fit the model")
     show_fit(fit(lab, name, ci="profile"))

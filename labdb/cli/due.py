@@ -11,7 +11,7 @@ from labdb.cli.shared import Json
 from labdb.lab.agenda import calendar_ics, get_agenda, get_due
 from labdb.output import write_file
 from labdb.protocol.agenda import Agenda
-from labdb.words import amount, listing, some_of, when
+from labdb.words import amount, in_runs, listing, some_of, when
 
 app = typer.Typer()
 
@@ -54,9 +54,8 @@ def show_agenda(agenda: Agenda) -> None:
         for (day, date), run in groupby(tasks, key=lambda task: (task.day, task.date)):
             names = [task.culture for task in run]
             since = f", since {date}" if state == "overdue" else ""
-            show.line(
-                f"  {heading}: {amount(len(names), 'cultures')} at {when(day)}{since}: {some_of(names, 25)}"
-            )
+            which = some_of(in_runs(names), 25)
+            show.line(f"  {heading}: {amount(len(names), 'cultures')} at {when(day)}{since}: {which}")
     if agenda.to_prepare():
         show.line(f"  Prepare: {listing(agenda.to_prepare())}")
     if agenda.finished:

@@ -1,5 +1,9 @@
 """How a census looks at the terminal: the bottle, then its flags, then the instruction."""
 
+import shutil
+import sys
+from textwrap import fill
+
 import typer
 
 from labdb.analysis.flags.base import Assessment
@@ -14,15 +18,24 @@ def bottle(experiment: Experiment, culture: str, day: int) -> str:
     return f"{experiment.title} · culture {culture} ({experiment.cultures[culture].treatment}) · {when(day)}"
 
 
+def fitted(text: str, indent: str = "") -> str:
+    """Broken between words at a terminal, which would break it inside a number. A pipe gets one line."""
+    if not sys.stdout.isatty():
+        return text
+    return fill(text, shutil.get_terminal_size().columns, subsequent_indent=indent, break_on_hyphens=False)
+
+
 def show_entry(entry: Entry) -> None:
     census = entry.census
     show.heading(bottle(entry.experiment, census.culture, census.day))
-    show.line(f"Counted: {in_symbols(census.counted)}")
+    if not census.as_returned:
+        show.line(f"Counted: {in_symbols(census.counted)}")
     show_forecast(entry.assessment)
     show_flags(entry.assessment)
     show.line()
-    show_instruction(census)
-    show.line()
+    if census.instruction:
+        show_instruction(census)
+        show.line()
     show.line(outcome(entry))
     show_released(entry)
 
@@ -33,20 +46,24 @@ def show_forecast(assessment: Assessment) -> None:
         for stage, band in assessment.forecast.items()
     )
     if assessment.forecast:
-        show.aside(f"Forecast, with 95% intervals: {', '.join(bands)}; from {assessment.basis}")
+        show.aside(fitted(f"Forecast, with 95% intervals: {', '.join(bands)}; from {assessment.basis}"))
     elif assessment.basis:
-        show.aside(assessment.basis)
+        show.aside(fitted(assessment.basis))
 
 
 def show_flags(assessment: Assessment) -> None:
     for flag in assessment.flags:
         colour = "red" if flag.level == "alert" else "yellow"
-        typer.secho(f"{flag.level.upper()} ({flag.kind}): {flag.message}", fg=colour, bold=True)
+        typer.secho(fitted(f"{flag.level.upper()} ({flag.kind}): {flag.message}"), fg=colour, bold=True)
 
 
 def show_instruction(census: Census) -> None:
+    """One that was confirmed earlier must not read as an order to do it again."""
     if instruction := census.instruction:
-        show.heading(instruction.order)
+        if census.status == "done" and census.action != "counted":
+            show.aside(fitted(f"The instruction was: {instruction.order}"))
+        else:
+            show.heading(fitted(instruction.order))
         for step in instruction.steps if instruction.adjust is not None else ():
             show.aside(f"  {step}")
 
@@ -62,10 +79,13 @@ def outcome(entry: Entry) -> str:
     census = entry.census
     prescribed = census.instruction and census.instruction.adjust
     if census.status == "done":
-        done = (
-            "as prescribed" if census.adjustment == prescribed else in_symbols(census.adjustment, signed=True)
+        returned = f"Returned {in_words(census.returned, entry.experiment.protocol.label)}."
+        if census.as_returned:
+            return f"Imported as already manipulated. {returned}"
+        as_told = census.adjustment == prescribed
+        return (
+            f"Done: {'as prescribed' if as_told else in_symbols(census.adjustment, signed=True)}. {returned}"
         )
-        return f"Done: {done}. Returned {in_words(census.returned, entry.experiment.protocol.label)}."
     if census.status == "waiting":
         return "Saved. Its instruction comes when the ring is counted."
     advice = (

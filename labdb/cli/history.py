@@ -8,7 +8,6 @@ from labdb.cli import shared, show
 from labdb.cli.shared import Day, Experiment, Json, Number, Week, moment
 from labdb.lab.experiments import add_note, get_experiment
 from labdb.lab.series import get_history
-from labdb.words import week_of
 
 app = typer.Typer()
 
@@ -31,15 +30,16 @@ def history(
     if json:
         show.as_json([line.to_json() | {"simulated": design.simulated} for line in lines])
         return
+    unit = design.protocol.time_unit
     show.heading(design.title)
     show.table(
-        ["when", "who", "culture", "week", "action", "what, and why"],
+        ["when", "who", "culture", unit, "action", "what, and why"],
         (
             [
                 f"{line.at.astimezone():%Y-%m-%d %H:%M}",
                 line.user,
                 line.culture,
-                None if line.day is None else week_of(line.day),
+                line.to_json()[unit],
                 line.action,
                 line.detail + (f". Reason: {line.reason}" if line.reason else ""),
             ]

@@ -69,8 +69,8 @@ def show_one(source: Source, json: Json = False) -> None:
         show.line(fill(paragraph, 100))
     for lines, names in alike.items():
         show.line()
-        sizes = (f"{name} ({amount(protocol.crossed[name].replicates, 'cultures')})" for name in names)
-        show.heading(fill(listing(sizes), 100))
+        cultures = amount(sum(protocol.crossed[name].replicates for name in names), "cultures")
+        show.heading(fill(f"{listing(names)} ({cultures})", 100, break_on_hyphens=False))
         width = max(len(span) for span, _ in lines) + 2
         for span, work in lines:
             show.line(

@@ -61,7 +61,7 @@ def simulate(
         )
     shared.load_models()
     lab = shared.lab() if experiment is not None else None
-    if lab and experiment in (each.name for each in list_experiments(lab)):
+    if lab and experiment in [each.name for each in list_experiments(lab)]:
         raise LabError(f"There is already an experiment '{experiment}'. Choose another name.")
     rehearsal = rehearse(
         protocol,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from labdb.errors import Conflict, LabError
-from labdb.lab.inputs import clean_name, clean_reason, parse_date
+from labdb.lab.inputs import clean_name, clean_reason, clean_text, parse_date
 from labdb.lab.recording import (
     Entry,
     around,
@@ -16,6 +16,7 @@ from labdb.lab.recording import (
     number_of,
     place,
     represcribed,
+    revised,
     save,
     typed_adjustment,
     typed_counts,
@@ -53,12 +54,10 @@ def correct_census(
         old, known = _counted(book, culture, moment)
         if request and censuses.has_request(book, old.culture, old.day, request):
             return entry_of(book, old)
-        counted, done = (
-            old.counted | typed_counts(book, old.day, counts or {}),
-            typed_adjustment(book, adjust),
-        )
+        given, done = typed_counts(book, old.day, counts), typed_adjustment(book, adjust)
+        counted = old.counted | given
         if old.status == "done":
-            new = lifecycle.corrected(old, counted, done)
+            new = revised(book, old, given, done, known)
         elif done:
             raise LabError("That census is not confirmed yet. Say what was done with labdb census done.")
         else:
@@ -69,9 +68,8 @@ def correct_census(
             counted_by=old.counted_by if counted_by is None else clean_name(counted_by, "counter's name"),
         )
         if new == old:
-            raise LabError(
-                f"That changes nothing: the counts are {in_symbols(old.counted)}. Give a new value."
-            )
+            held = old.returned if old.as_returned else old.counted
+            raise LabError(f"That changes nothing: the counts are {in_symbols(held)}. Give a new value.")
         return save(book, new, "corrected", known, reason, request)
 
 
@@ -93,9 +91,9 @@ def recount_census(
             raise Conflict(
                 "That census is confirmed, so it is too late to recount. Correct it, with a reason."
             )
-        if not counts:
+        if not (given := typed_counts(book, old.day, counts)):
             raise LabError("No count was given. Give those made again, as in L=113.")
-        new = represcribed(book, old, old.counted | typed_counts(book, old.day, counts), known)
+        new = represcribed(book, old, old.counted | given, known)
         return save(book, new, "recounted", known, request=request)
 
 
@@ -126,7 +124,11 @@ def move_census(
     with writing(lab, experiment) as book:
         source, known = _counted(book, culture, moment)
         here = (source.culture, source.day)
-        there = place(book, to_culture or source.culture, to if to and any_given(to) else {"day": source.day})
+        there = place(
+            book,
+            clean_text(to_culture, "culture") or source.culture,
+            to if to and any_given(to) else {"day": source.day},
+        )
         if there == here:
             raise LabError("That is where the census is now. Give another culture or another week.")
         other = around(book, *there).get(there)
@@ -138,6 +140,8 @@ def move_census(
             raise Conflict(f"Culture {there[0]} at {when(there[1])} {advice}.")
         moves = [(source, there), *([(taken, here)] if taken else [])]
         for census, (name, day) in moves:
+            if census.action == "started":
+                raise LabError("Week 0 was made from the protocol's start, so it cannot move. Correct it.")
             why = f"{reason} (to culture {name}, {when(day)})"
             save(book, replace(census, status="void"), "moved away", known if census is source else {}, why)
         entries = {
@@ -158,12 +162,14 @@ def _counted(book: Book, culture: str, moment: When) -> tuple[Census, dict[tuple
 def _arrive(book: Book, old: Census, culture: str, day: int, reason: str) -> Entry:
     check_free(book, culture, day)
     known = around(book, culture, day)
-    if old.instruction is None:
-        new = replace(
-            lifecycle.as_returned(book.experiment, culture, day, old.counted | old.returned), note=old.note
-        )
-    else:
-        new = replace(lifecycle.prescribed(book.experiment, culture, day, old.counted, known), note=old.note)
+    if old.instruction is not None:
+        new = lifecycle.prescribed(book.experiment, culture, day, old.counted, known)
         new = new if old.adjustment is None else lifecycle.confirmed(new, old.adjustment)
-    new = replace(new, number=number_of(book, culture, day), date=old.date, counted_by=old.counted_by)
+    else:
+        new = lifecycle.as_returned(book.experiment, culture, day, old.counted | old.returned)
+        new = replace(new, medium_g=new.medium_g or old.medium_g)
+        if old.adjustment:  # The file gave the counts both before and after the manipulation.
+            new = replace(new, counted=old.counted, imposed=old.imposed, adjustment=old.adjustment)
+    number = number_of(book, culture, day)
+    new = replace(new, number=number, date=old.date, counted_by=old.counted_by, note=old.note)
     return save(book, new, "moved here", known, f"{reason} (from culture {old.culture}, {when(old.day)})")

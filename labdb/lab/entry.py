@@ -17,6 +17,7 @@ from labdb.lab.recording import (
     find,
     number_of,
     place,
+    revised,
     save,
     typed_adjustment,
     typed_counts,
@@ -80,18 +81,16 @@ def confirm_census(
             return entry_of(book, census)
         if census.status == "missed":
             raise Conflict(f"The census of {where} was missed, so there is nothing to confirm.")
-        if census.status == "done" and not adjust:
+        given = typed_adjustment(book, adjust)
+        if census.status == "done" and not given:
             raise Conflict(
                 f"The census of {where} is confirmed already. To change it, give --adjust and a reason."
             )
         if revision not in (None, census.revision):
             raise Conflict(f"The census of {where} was changed by {census.user}. Read its instruction again.")
-        given = typed_adjustment(book, adjust)
         if census.status == "done":
-            changed = lifecycle.corrected(census, census.counted, given)
-            return save(
-                book, changed, "corrected", known, clean_reason(reason, "Changing a confirmation"), request
-            )
+            reason = clean_reason(reason, "Changing a confirmation")
+            return save(book, revised(book, census, {}, given, known), "corrected", known, reason, request)
 
         prescribed = census.instruction.adjust if census.instruction else None
         if prescribed is None and not given:

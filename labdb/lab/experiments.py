@@ -3,10 +3,10 @@
 import datetime as dt
 import os
 from pathlib import Path
-from typing import Any, Unpack, get_args
+from typing import Any, SupportsIndex, Unpack, get_args
 
 from labdb.errors import Conflict, LabError, unknown
-from labdb.lab.inputs import clean_name, clean_reason, clean_text, parse_date
+from labdb.lab.inputs import clean_name, clean_reason, clean_text, culture_named, parse_date
 from labdb.lab.protocols import protocol_from
 from labdb.lab.recording import issue_waiting
 from labdb.lab.session import Lab, reading, writing
@@ -20,9 +20,11 @@ from labdb.words import amount, when
 
 def checked_seed(seed: int | None) -> int:
     """The seed given, or a new random one."""
-    if seed is not None and not 0 <= seed < 2**63:
+    if seed is None:
+        return int.from_bytes(os.urandom(3))
+    if not (isinstance(seed, SupportsIndex) and 0 <= seed < 2**63):
         raise LabError("A seed is a whole number from 0 up, of at most 18 digits.")
-    return int.from_bytes(os.urandom(3)) if seed is None else seed
+    return int(seed)
 
 
 def create_experiment(
@@ -93,6 +95,10 @@ def amend_experiment(
             raise Conflict(
                 f"What was prescribed before {when(free)} stands. Amend from {when(free)} or later."
             )
+        # A version's rules end with it, so the censuses in between would have none.
+        if (end := old.protocol.last_day) and day > end + parsed.interval_days:
+            latest = when(end + parsed.interval_days)
+            raise LabError(f"Version {old.number} ends at {when(end)}. Amend from {latest} or earlier.")
         book = experiments.add_version(book, Version(old.number + 1, day, text, parsed, reason))
         trail.note(book, "amended", f"protocol version {old.number + 1}, from {when(day)}", reason, day=day)
     return book.experiment
@@ -142,7 +148,7 @@ def mark_culture(
         raise unknown("status", status, get_args(CultureStatus))
     note = clean_reason(note, f"Marking a culture {status}")
     with writing(lab, experiment) as book:
-        protocol, name = book.experiment.protocol, book.experiment.culture(culture).id
+        protocol, name = book.experiment.protocol, culture_named(book.experiment, culture)
         if status == "active":
             day = None
         elif any_given(start):
@@ -160,5 +166,5 @@ def mark_culture(
 def add_note(lab: Lab, experiment: str, note: str, culture: str | None = None) -> None:
     """Put a remark about an experiment, or one of its cultures, in the trail."""
     with writing(lab, experiment) as book:
-        name = None if culture is None else book.experiment.culture(culture).id
+        name = None if culture is None else culture_named(book.experiment, culture)
         trail.note(book, "note", clean_text(note, "note", required=True), culture=name)

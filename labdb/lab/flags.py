@@ -10,7 +10,7 @@ from labdb.analysis.flags.base import KINDS, Assessment, Band, Event, Flag, Stat
 from labdb.analysis.flags.survey import Survey
 from labdb.errors import Conflict, LabError, NotFound, unknown
 from labdb.lab.checking import checker_for, review_near, survey_of_census
-from labdb.lab.inputs import clean_name, clean_reason
+from labdb.lab.inputs import clean_reason, culture_named, cultures_named
 from labdb.lab.session import Lab, reading, writing
 from labdb.protocol.record import Census, Experiment, Record
 from labdb.protocol.schedule import When, any_given, day_of
@@ -46,7 +46,7 @@ def assess(book: Book, census: Census) -> Assessment:
 def expected_counts(lab: Lab, experiment: str, culture: str, **moment: Unpack[When]) -> Assessment:
     """The forecast of a census that need not be counted yet. To show it before the count may bias it."""
     with reading(lab, experiment) as book:
-        name = book.experiment.culture(clean_name(culture, "culture")).id
+        name = culture_named(book.experiment, culture)
         day = day_of(book.experiment.protocol, moment)
         checker = checker_for(book.experiment, fits.latest_sets(book))
         return _forecast(survey_of_census(book, checker, [name], day), name, day)
@@ -79,7 +79,7 @@ def one_step_forecasts(
 ) -> dict[tuple[str, int], dict[str, Band]]:
     """By culture and day, what each census should have on the tray, given the one before; the next too."""
     with reading(lab, experiment) as book:
-        record = censuses.record(book, _names(book.experiment, cultures))
+        record = censuses.record(book, cultures_named(book.experiment, cultures))
         fitted = fits.latest_sets(book)
     survey = Survey(checker_for(record.experiment, fitted), record.series.values(), upcoming=True)
     bands = survey.bands(range(len(survey.rows)))
@@ -102,7 +102,7 @@ def list_flags(
         raise unknown("status", status, STATUSES)
     _check_kind(kind)
     record, flags, _ = _everything(lab, experiment)
-    names = _names(record.experiment, cultures)
+    names = cultures_named(record.experiment, cultures)
     return [
         flag
         for flag in flags
@@ -203,7 +203,7 @@ def _decide(
     # Other writers need not wait for the whole record to be checked: an id vouches for its evidence.
     flags = [] if culture is not None and any_given(moment) else list_flags(lab, experiment)
     with writing(lab, experiment) as book:
-        name = None if culture is None else book.experiment.culture(clean_name(culture, "culture")).id
+        name = None if culture is None else culture_named(book.experiment, culture)
         day = day_of(book.experiment.protocol, moment, past_the_end=True) if any_given(moment) else None
         for census in censuses.current(book, [name], day, day) if name and day is not None else ():
             if revision not in (None, census.revision):
@@ -236,12 +236,6 @@ def flag_sections(lab: Lab, experiment: str) -> "list[Section]":
 
     record, flags, log = _everything(lab, experiment)
     return [flags_section(record, flags), log_section(record, log, flags)]
-
-
-def _names(experiment: Experiment, cultures: Sequence[str] | None) -> list[str] | None:
-    if not cultures:
-        return None
-    return list(dict.fromkeys(experiment.culture(clean_name(name, "culture")).id for name in cultures))
 
 
 def _check_kind(kind: str | None) -> None:

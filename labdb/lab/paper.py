@@ -5,6 +5,7 @@ from typing import Unpack
 
 from labdb.lab.agenda import day_to_count
 from labdb.lab.experiments import get_experiment
+from labdb.lab.inputs import cultures_named
 from labdb.lab.session import Lab, reading
 from labdb.protocol.schedule import When
 from labdb.store import censuses
@@ -28,4 +29,4 @@ def labels_pdf(
     from labdb.report.labels import labels
 
     design = get_experiment(lab, experiment)
-    return labels(design, [design.culture(name).id for name in cultures or design.cultures], layout, skip)
+    return labels(design, cultures_named(design, cultures) or list(design.cultures), layout, skip)

@@ -8,7 +8,7 @@ from typing import Any
 from labdb.analysis.flags.base import Assessment
 from labdb.errors import Conflict, LabError, NotFound
 from labdb.lab.flags import assess
-from labdb.lab.inputs import clean_name, clean_text, parse_date
+from labdb.lab.inputs import clean_name, clean_text, culture_named, parse_date
 from labdb.protocol import lifecycle
 from labdb.protocol.counts import Counts, Typed, in_symbols, parse_adjustment, parse_counts
 from labdb.protocol.design import ring_of
@@ -26,9 +26,14 @@ class AlreadyEntered(Conflict):
         source = (
             "made from the protocol's start" if census.action == "started" else f"entered by {census.user}"
         )
+        advice = (
+            "To change it, correct it with a reason (labdb census correct)"
+            if census.status == "done"
+            else "It is not confirmed: confirm it (labdb census done), or change it (labdb census recount)"
+        )
         super().__init__(
             f"Culture {census.culture} already has a census at {when(census.day)}, {source}: "
-            f"{in_symbols(census.counted)}. To change it, correct it with a reason (labdb census correct)."
+            f"{in_symbols(census.counted)}. {advice}."
         )
         self.census = census
 
@@ -64,8 +69,7 @@ class Entry:
 def place(book: Book, culture: str, moment: When, *, stored: bool = False) -> tuple[str, int]:
     """A census that is `stored` may lie past the end of a protocol that was since cut short."""
     experiment = book.experiment
-    name = experiment.culture(clean_name(culture, "culture")).id
-    return name, day_of(experiment.protocol, moment, past_the_end=stored)
+    return culture_named(experiment, culture), day_of(experiment.protocol, moment, past_the_end=stored)
 
 
 def find(book: Book, culture: str, moment: When) -> tuple[Census, dict[tuple[str, int], Census]]:
@@ -78,24 +82,22 @@ def find(book: Book, culture: str, moment: When) -> tuple[Census, dict[tuple[str
 
 def around(book: Book, culture: str, day: int) -> dict[tuple[str, int], Census]:
     """A census with the ones before and after it, in its culture and on its ring."""
-    interval, names = (
-        book.experiment.protocol.interval_days,
-        {culture, *ring_of(book.experiment, culture, day)},
-    )
+    interval = book.experiment.protocol.interval_days
+    names = {culture, *ring_of(book.experiment, culture, day)}
     return {
         (each.culture, each.day): each
         for each in censuses.current(book, names, day - interval, day + interval)
     }
 
 
-def typed_counts(book: Book, day: int, counts: Mapping[str, Typed]) -> Counts:
+def typed_counts(book: Book, day: int, counts: Mapping[str, Typed] | None) -> Counts:
     protocol = book.experiment.version_on(day).protocol
-    return parse_counts(counts, protocol.stage_names, protocol.max_count)
+    return parse_counts({} if counts is None else counts, protocol.stage_names, protocol.max_count)
 
 
 def typed_adjustment(book: Book, adjust: Mapping[str, Typed] | None) -> dict[str, int]:
     protocol = book.experiment.protocol
-    return parse_adjustment(adjust or {}, protocol.stage_names, protocol.max_count)
+    return parse_adjustment({} if adjust is None else adjust, protocol.stage_names, protocol.max_count)
 
 
 def check_free(book: Book, culture: str, day: int) -> None:
@@ -141,7 +143,7 @@ def enter(
         lifecycle.prescribed(book.experiment, culture, day, counted, known),
         number=number_of(book, culture, day),
         date=parse_date(date),
-        counted_by=clean_name(counted_by or book.user, "counter's name"),
+        counted_by=clean_name(clean_text(counted_by, "counter's name") or book.user, "counter's name"),
         note=clean_text(note, "note"),
     )
     if done and census.instruction and census.instruction.adjust is not None:
@@ -174,7 +176,7 @@ def issue_waiting(book: Book, candidates: Iterable[Census]) -> list[Census]:
         if old.status not in ("waiting", "pending") or old.instruction is None:
             continue
         given = old.instruction.adjust is not None
-        if given and not _on_ring(book, old):
+        if given and not ring_of(book.experiment, old.culture, old.day):
             continue
         known = around(book, old.culture, old.day)
         if given and _moves_begun(old, known):
@@ -204,8 +206,19 @@ def represcribed(book: Book, old: Census, counted: Counts, known: lifecycle.Know
     return replace(new, number=old.number, date=old.date, counted_by=old.counted_by, note=old.note)
 
 
-def _on_ring(book: Book, census: Census) -> bool:
-    return bool(ring_of(book.experiment, census.culture, census.day))
+def revised(
+    book: Book, old: Census, counts: Counts, adjust: Mapping[str, int], known: lifecycle.Known
+) -> Census:
+    """A done census with other counts, or another adjustment, for the stages named."""
+    if not old.as_returned:
+        new = lifecycle.corrected(old, old.counted | counts, adjust)
+        return new if new.counted == old.counted else lifecycle.reimposed(book.experiment, new, known)
+    if adjust:
+        raise LabError(
+            "That census was imported as already manipulated, so it has no adjustment. "
+            "Correct the numbers that were returned instead, as in A=4."
+        )
+    return lifecycle.restated(book.experiment, old, counts)
 
 
 def _moves_begun(census: Census, known: lifecycle.Known) -> bool:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Unpack
 
 from labdb.errors import unknown
+from labdb.lab.inputs import culture_named, cultures_named
 from labdb.lab.session import Lab, reading
-from labdb.protocol.counts import DEAD, in_symbols
+from labdb.protocol.counts import DEAD, Counts, in_symbols
 from labdb.protocol.record import Census, Happening, Record
 from labdb.protocol.schedule import When, any_given, day_of
 from labdb.store import censuses, trail
@@ -20,9 +21,7 @@ STATES = ("counted", "imposed", "returned")
 def load_record(lab: Lab, experiment: str, cultures: Sequence[str] | None = None) -> Record:
     """The design and the current censuses of all or some cultures, as plain values."""
     with reading(lab, experiment) as book:
-        return censuses.record(
-            book, [book.experiment.culture(name).id for name in cultures] if cultures else None
-        )
+        return censuses.record(book, cultures_named(book.experiment, cultures))
 
 
 def get_series(
@@ -60,7 +59,7 @@ def get_history(
     """The trail of an experiment, a culture or one census, oldest first, with every value ever stored."""
     with reading(lab, experiment) as book:
         day = day_of(book.experiment.protocol, moment, past_the_end=True) if any_given(moment) else None
-        return history_of(book, None if culture is None else book.experiment.culture(culture).id, day)
+        return history_of(book, None if culture is None else culture_named(book.experiment, culture), day)
 
 
 def history_of(book: Book, culture: str | None = None, day: int | None = None) -> list[Happening]:
@@ -83,14 +82,14 @@ def describe_revision(new: Census, old: Census | None) -> str:
     if new.status in ("missed", "void"):
         return "not counted" if new.status == "missed" else f"struck out: {in_symbols(new.counted)}"
     if old is None or old.status in ("missed", "void"):
-        parts = [in_symbols(new.counted)]
+        parts = [f"{in_symbols(_numbers(new))}{' (as returned)' if new.as_returned else ''}"]
         parts += [f"counted by {new.counted_by}"] if new.counted_by not in ("", new.user) else []
         parts += [f"on {new.date}"] if new.date and new.at and new.date != new.at.astimezone().date() else []
         parts += [f"note: {new.note}"] if new.note else []
         old = None
     else:
         values: list[tuple[str, object, object]]
-        values = [(stage, old.counted.get(stage), count) for stage, count in new.counted.items()]
+        values = [(stage, _numbers(old).get(stage), count) for stage, count in _numbers(new).items()]
         values += [("date", old.date, new.date), ("counted by", old.counted_by, new.counted_by)]
         parts = [f"{name} {_shown(was)} → {_shown(now)}" for name, was, now in values if was != now]
     if new.instruction and new.instruction != (old and old.instruction):
@@ -100,6 +99,11 @@ def describe_revision(new: Census, old: Census | None) -> str:
         was = f"{in_symbols(old.adjustment, signed=True)} → " if old and old.status == "done" else ""
         parts.append(f"done {was}{in_symbols(new.adjustment, signed=True)}")
     return "; ".join(parts) or f"the same counts: {in_symbols(new.counted)}"
+
+
+def _numbers(census: Census) -> Counts:
+    """The numbers that were entered."""
+    return census.counted | census.returned if census.as_returned else census.counted
 
 
 def _shown(value: object) -> str:

@@ -14,7 +14,9 @@ Counts = dict[str, int | None]
 Typed = int | float | str | None
 
 DEAD = "dead"
-MISSING_MARKS = frozenset({"", "-", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none", "missing"})
+MISSING_MARKS = frozenset(
+    {"", "-", "–", "—", "?", ".", "na", "<na>", "n/a", "nan", "null", "none", "missing"}
+)
 USUAL_LABELS = {"L": "larvae", "P": "pupae", "A": "adults", "N": "animals", DEAD: "dead adults"}
 
 _PILE = re.compile(r"([0-9]{1,15})(\.0{1,2})?")

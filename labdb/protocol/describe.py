@@ -1,6 +1,6 @@
 """A protocol in plain sentences, for people checking it and for a report's methods."""
 
-from itertools import groupby
+from itertools import groupby, islice, pairwise
 
 from labdb.protocol.counts import in_words
 from labdb.protocol.fields import MOST_CENSUSES
@@ -58,18 +58,29 @@ def rules_in_words(protocol: Protocol, treatment: Treatment) -> list[str]:
 
 
 def timeline(protocol: Protocol, treatment: Treatment) -> list[tuple[str, str]]:
-    """Week by week, with runs of like censuses joined: ('weeks 2 to 132', 'Add ...')."""
-    interval = protocol.interval_days
-    unit, length = ("week", 7) if interval % 7 == 0 else ("day", 1)
-    lines = [(f"{unit} 0", start_in_words(protocol, treatment))]
-    last = protocol.last_census or MOST_CENSUSES
-    for rules, run in groupby(range(1, last + 1), key=treatment.rules_at):
-        times = [census * interval // length for census in run]
-        span = f"{unit} {times[0]}" if len(times) == 1 else f"{unit}s {times[0]} to {times[-1]}"
-        if protocol.last_census is None and times[-1] * length == last * interval:
-            span = f"from {unit} {times[0]}"
+    """Week by week, with like censuses joined: ('weeks 2 to 132', 'Add ...')."""
+    unit, open_ended = protocol.time_unit, protocol.last_census is None
+    step = protocol.interval_days // (7 if unit == "week" else 1)
+    every = groupby(range(1, (protocol.last_census or MOST_CENSUSES) + 1), key=treatment.rules_at)
+    runs = [(rules, list(run)) for rules, run in islice(every, _MOST_LINES if open_ended else None)]
+
+    # By the work, and for a run its span. Single censuses with the same work share a line.
+    times: dict[tuple[str, str], list[int]] = {}
+    for rules, run in runs:
         work = "; then ".join(rule.describe(protocol.label) for rule in rules) or "count, and return all"
-        lines.append((span, sentence(f"{work}.")))
-        if protocol.last_census is None and len(lines) > _MOST_LINES:
-            return [*lines, ("later", "And so on: the protocol has no end.")]
+        span = f"{unit}s {run[0] * step} to {run[-1] * step}" if len(run) > 1 else ""
+        if open_ended and run[-1] == MOST_CENSUSES:
+            span = f"from {unit} {run[0] * step}"
+        times.setdefault((sentence(f"{work}."), span), []).append(run[0] * step)
+
+    lines = [(f"{unit} 0", start_in_words(protocol, treatment))]
+    lines += [(span or _at(unit, singles), work) for (work, span), singles in times.items()]
+    if open_ended and runs[-1][1][-1] < MOST_CENSUSES:
+        lines.append(("later", "And so on: the protocol has no end."))
     return lines
+
+
+def _at(unit: str, times: list[int]) -> str:
+    if len(times) > 3 and len({later - earlier for earlier, later in pairwise(times)}) == 1:
+        return f"{unit}s {times[0]}, {times[1]}, ..., {times[-1]}"
+    return f"{unit}{'s' if len(times) > 1 else ''} {listing(map(str, times))}"

@@ -1,11 +1,12 @@
 """The engine: from a census's counts to the instruction. The bench, importer and simulator all call it."""
 
+from labdb.errors import LabError
 from labdb.protocol.counts import Counts, in_words
 from labdb.protocol.instruction import Instruction
 from labdb.protocol.rules.base import Phase
 from labdb.protocol.schema import Protocol, Treatment
 from labdb.protocol.tray import CannotPrescribe, Previous, Ring, Tray
-from labdb.words import amount, number, sentence
+from labdb.words import amount, listing, number, sentence
 
 
 def prescribe(
@@ -61,13 +62,29 @@ def prescribe(
     )
 
 
+def imposed_state(
+    protocol: Protocol, treatment: Treatment, census: int, previous: Previous | None, counted: Counts
+) -> Counts:
+    """The counts after the rates alone. A stage is None where a rate lacks something that it needs."""
+    tray = _tray(protocol, treatment, census, previous, counted)
+    for rule in treatment.rules_at(census):
+        try:
+            if rule.phase == Phase.RATE:
+                rule.apply(tray)
+        except (CannotPrescribe, LabError):
+            tray.counts.update(dict.fromkeys(rule.changes()))
+    return {stage: tray.counts[stage] for stage in protocol.stage_names}
+
+
 def plan(protocol: Protocol, treatment: Treatment, census: int, previous: Previous | None) -> list[str]:
     """What can be worked out before the count, a sentence for each rule, for a paper sheet."""
     tray = _tray(protocol, treatment, census, previous, {})
+    rules = treatment.rules_at(census)
     try:
-        clauses = [rule.plan(tray) for rule in treatment.rules_at(census)]
+        clauses = [rule.plan(tray) for rule in rules]
     except CannotPrescribe as why:
-        return [sentence(f"{why}.")]
+        clauses = [*(rule.describe(protocol.label) for rule in rules), f"not worked out: {why}"]
+        return [sentence(f"{clause}.") for clause in clauses]
     if settled := {stage: count for stage, count in tray.counts.items() if count is not None}:
         clauses.append(f"return {in_words(settled, protocol.label)}")
     return [sentence(f"{clause}.") for clause in clauses if clause]
@@ -119,11 +136,18 @@ def _order(tray: Tray, by_hand: dict[str, int], returned: Counts, medium_g: floa
         elif change > 0:
             sentences.append(f"Add {amount(change, label)} from stock.")
     sentences += tray.tasks
-    in_bottle = {
-        stage: count and count - sum(vial.get(stage, 0) for vial in tray.aside)
-        for stage, count in returned.items()
-    }
-    where = " to the bottle" if tray.aside else ""
+    animals = _left_for_bottle(tray, returned) if tray.aside else in_words(returned, tray.protocol.label)
     medium = f" in {number(medium_g)} g of medium" if medium_g else ""
-    sentences.append(f"Return {in_words(in_bottle, tray.protocol.label)}{where}{medium}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, f"Return {animals}{medium}."])
+
+
+def _left_for_bottle(tray: Tray, returned: Counts) -> str:
+    """What the side vials leave. Of a stage that was not counted, they may have taken some or all."""
+    left = {
+        stage: count - sum(vial.get(stage, 0) for vial in tray.aside)
+        for stage, count in returned.items()
+        if count is not None
+    }
+    parts = [in_words({stage: count for stage, count in left.items() if count}, tray.protocol.label)]
+    parts += ["whatever else is left"] if len(left) < len(returned) else []
+    return f"{listing(filter(None, parts)) or 'no animals'} to the bottle"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from labdb.errors import LabError
 from labdb.protocol.counts import Counts, adjusted
 from labdb.protocol.design import ring_of
-from labdb.protocol.engine import prescribe
+from labdb.protocol.engine import imposed_state, prescribe
 from labdb.protocol.instruction import Instruction
 from labdb.protocol.record import Census, Experiment
 from labdb.protocol.rules.base import Phase
@@ -94,6 +94,26 @@ def corrected(census: Census, counted: Counts, adjustment: Mapping[str, int] | N
             changed, returned={stage: given.get(stage, was) for stage, was in census.returned.items()}
         )
     return confirmed(changed, {**(census.adjustment or {}), **(adjustment or {})})
+
+
+def reimposed(experiment: Experiment, census: Census, known: Known) -> Census:
+    """A corrected census with the imposed state that its counts now give, if the engine ran for it.
+
+    That state is what a model predicts, and not something done, so it need not move as the count does:
+    a share emigrates, and the dead enter the adults' sum.
+    """
+    if census.instruction is None:
+        return census
+    culture, day = census.culture, census.day
+    protocol, previous = experiment.version_on(day).protocol, previous_of(experiment, culture, day, known)
+    treatment, number = experiment.treatment(culture, day), day // protocol.interval_days
+    return replace(census, imposed=imposed_state(protocol, treatment, number, previous, census.counted))
+
+
+def restated(experiment: Experiment, census: Census, counts: Counts) -> Census:
+    """A census imported as already manipulated, with other numbers for the stages that `counts` names."""
+    new = as_returned(experiment, census.culture, census.day, census.counted | census.returned | counts)
+    return replace(census, counted=new.counted, imposed=new.imposed, returned=new.returned)
 
 
 def as_returned(experiment: Experiment, culture: str, day: int, counts: Counts) -> Census:

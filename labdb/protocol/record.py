@@ -52,6 +52,11 @@ class Census:
     def week(self) -> int | float:
         return week_of(self.day)
 
+    @property
+    def as_returned(self) -> bool:
+        """Whether its numbers were imported as already manipulated, so that what was done is not known."""
+        return self.status == "done" and self.adjustment is None
+
     def to_json(self) -> dict[str, Any]:
         """`returned` and `adjust` are what was really done, so they are null until the census is done."""
         instruction = self.instruction

@@ -1,5 +1,6 @@
 """Which day a week, day or census number means."""
 
+from numbers import Real
 from typing import Any, TypedDict
 
 from labdb.errors import LabError
@@ -30,7 +31,7 @@ def day_of(protocol: Protocol, moment: When, *, past_the_end: bool = False) -> i
     if len(given) != 1:
         raise LabError("Say which census with exactly one of week, day and census.")
     ((unit, value),) = given.items()
-    if isinstance(value, str) or not -1e9 < value < 1e9:
+    if not (isinstance(value, Real) and -1e9 < float(value) < 1e9):
         raise LabError(f"That {unit} is not on the schedule: it must be a number from 0 up.")
     if unit == "census" and protocol.irregular:
         raise LabError("These cultures were counted at irregular times. Name the census by its day or week.")
@@ -39,14 +40,15 @@ def day_of(protocol: Protocol, moment: When, *, past_the_end: bool = False) -> i
     asked, day = f"{unit.capitalize()} {number(exact / lengths[unit])}", round(exact)
     last = None if past_the_end else protocol.last_day
     last = last or (MOST_DAYS if protocol.irregular else min(MOST_DAYS, MOST_CENSUSES * interval))
+    named = when if protocol.time_unit == "week" else "day {}".format
     if not 0 <= exact <= last + 0.05:
-        raise LabError(f"{asked} is off the schedule, which runs from week 0 to {when(last)}.")
+        raise LabError(f"{asked} is off the schedule, which runs from {named(0)} to {named(last)}.")
     # Weeks such as 0.57 stand for whole days.
     step = 1 if protocol.irregular else interval
     if abs(exact - day) > 0.05 or day % step:
         below = int(exact // step) * step
         raise LabError(
             f"{asked} is off the schedule: there is a census every {interval} days. "
-            f"The nearest are {when(below)} and {when(below + step)}."
+            f"The nearest are {named(below)} and {named(below + step)}."
         )
     return day

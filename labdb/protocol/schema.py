@@ -102,6 +102,11 @@ class Protocol(ProtocolFile):
         return None if self.last_census is None else self.last_census * self.interval_days
 
     @property
+    def time_unit(self) -> str:
+        """The unit in which its censuses have whole numbers: "week" or "day"."""
+        return "day" if self.interval_days % 7 else "week"
+
+    @property
     def has_rules(self) -> bool:
         return any(self.placed_rules())
 

@@ -1,6 +1,6 @@
 """The animals of one culture on the tray, while the rules work on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -27,6 +27,12 @@ class Ring:
 
     counts: Mapping[str, Counts | None]
     own: str
+
+
+def either_side(vials: Sequence[str], own: str) -> tuple[str, str]:
+    """A vial's two neighbours on its ring."""
+    place = vials.index(own)
+    return vials[place - 1], vials[(place + 1) % len(vials)]
 
 
 class CannotPrescribe(Exception):

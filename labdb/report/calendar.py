@@ -7,7 +7,7 @@ from uuid import NAMESPACE_URL, uuid5
 from icalendar import Calendar, Event
 
 from labdb.protocol.agenda import Agenda
-from labdb.words import amount, some_of, when
+from labdb.words import amount, in_runs, some_of, when
 
 # How far ahead to go for an experiment that has no end.
 OPEN_ENDED_DAYS = 365
@@ -28,7 +28,7 @@ def calendar(agendas: Iterable[Agenda]) -> bytes:
             event.add("dtstart", date)
             event.add("dtend", date + dt.timedelta(days=1))
             event.add("summary", f"Census: {experiment.title}, {when(day)}")
-            event.add("description", f"{amount(len(names), 'cultures')}: {some_of(names, 50)}")
+            event.add("description", f"{amount(len(names), 'cultures')}: {some_of(in_runs(names), 50)}")
             document.add_component(event)
     return bytes(document.to_ical())
 

@@ -7,13 +7,14 @@ from typing import Any
 from reportlab.lib.units import mm
 from reportlab.platypus import PageBreak, Spacer, Table
 
-from labdb.protocol.design import counting_order
+from labdb.protocol.design import counting_order, ring_of
 from labdb.protocol.engine import plan
 from labdb.protocol.lifecycle import Known, previous_of
 from labdb.protocol.record import Experiment
+from labdb.protocol.tray import either_side
 from labdb.report.pdf_base import BOLD, build_pdf, paper_size, paragraph, text_style
 from labdb.report.style import INK, MUTED
-from labdb.words import number, sentence, when
+from labdb.words import listing, number, sentence, when
 
 _MARGIN = 12 * mm
 
@@ -23,8 +24,9 @@ def what_to_do(experiment: Experiment, culture: str, day: int, known: Known) -> 
     protocol, treatment = experiment.version_on(day).protocol, experiment.treatment(culture, day)
     census = day // protocol.interval_days
     lines = plan(protocol, treatment, census, previous_of(experiment, culture, day, known)) or ["Return all."]
-    if any(rule.needs_ring for rule in treatment.rules_at(census)):
-        lines.append(f"Ring {experiment.cultures[culture].ring}: count all its vials first.")
+    if len(vials := ring_of(experiment, culture, day)) > 1:
+        ring, beside = experiment.cultures[culture].ring, listing(either_side(vials, culture))
+        lines.append(f"Count all of ring {ring} first. Neighbours: {beside}.")
     if treatment.medium_varies and (grams := treatment.medium_after(census, experiment.seed)):
         lines.append(f"Medium: {number(grams)} g.")
     return lines

@@ -68,3 +68,13 @@ def test_a_census_day_with_a_slip_a_stop_and_a_resumption(cli):
         ("done", {"A": -96}),
     ]
     assert [flag for flag in cli.json("flags", "x") if flag["kind"] == "forecast"] == []
+
+
+def test_q_is_never_taken_for_a_note_and_no_forecast_is_said_once(cli):
+    Path("p.toml").write_text('name = "p"\nstages = ["A"]\nreplicates = 3\n', encoding="utf-8")
+    cli("experiment", "create", "x", "--protocol", "p.toml")
+    done = ("Enter when done", "")
+    seen = converse(("(A)", "20"), done, ("(A)", "30"), done, ("(A)", "m"), ("Why", ""), ("Why was", "q"))
+    assert seen.count("no forecast") == 1
+    assert "Due: 3 cultures at week 0: 1 to 3" in seen
+    assert [row["status"] for row in cli.json("census", "list", "x")] == ["done", "done"]

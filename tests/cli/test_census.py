@@ -106,7 +106,7 @@ def test_census_add_imports_no_heavy_library_and_prints_to_any_pipe(cli):
 def test_due_says_what_to_count_and_prepare(cli):
     cli("experiment", "create", "y", "--protocol", "jillson", "--start", "2026-01-05")
     output = cli("due", "--date", "2026-01-20").stdout
-    assert "Overdue: 4 cultures at week 2, since 2026-01-19: 1, 2, 3 and 4" in output
+    assert "Overdue: 4 cultures at week 2, since 2026-01-19: 1 to 4" in output
     assert "Prepare: 80 g of medium" in output
 
 
@@ -129,3 +129,24 @@ def test_simulated_data_says_so_wherever_it_appears(cli):
         assert "s (simulated)" in cli(*args).stdout
         assert '"simulated": true' in cli(*args, "--json").stdout
     assert "simulated" in Path("s.csv").read_text(encoding="utf-8")
+
+
+def test_an_instruction_carried_out_earlier_is_not_ordered_again(cli):
+    cli("experiment", "create", "old", "--protocol", "chaos-control")
+    place = ("old", 1, "--week", 2)
+    assert "\nRemove 99" in cli("census", "add", *place, "L=4", "P=200", "A=103", "--done").stdout
+    shown = cli("census", "correct", *place, "L=5", "--reason", "misread").stdout
+    assert "\nThe instruction was: Remove 99" in shown
+
+
+def test_a_schedule_between_weeks_is_told_in_days_and_a_refuge_leaves_the_rest(cli):
+    cli("experiment", "create", "side", "--protocol", "refuges", "--seed", 1)
+    cultures = cli.json("experiment", "show", "side")["cultures"]
+    name = next(each["id"] for each in cultures if each["treatment"] == "together-full")
+    assert "nearest are day 0 and day 4" in cli.refused("census", "add", "side", name, "--day", 3, "A=29")
+    added = cli.json("census", "add", "side", name, "--day", 4, "S=10", "L=50", "P=12", "A=29")
+    assert added["instruction"] == (
+        "Put all the eggs, 10 small larvae, 50 large larvae and 12 pupae in the side vial. "
+        "Return 29 adults and whatever else is left to the bottle."
+    )
+    assert cli("census", "list", "side", "--culture", name).stdout.splitlines()[-1].split()[1] == "4"

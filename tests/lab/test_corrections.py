@@ -2,7 +2,7 @@ import pytest
 
 import labdb
 from labdb import LabError
-from tests.builders import BOTH_RATES, protocol_text
+from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
 FIRST = {"L": 4, "P": 200, "A": 103, "dead": 1}
 
@@ -107,3 +107,92 @@ def test_two_bottles_are_swapped_only_when_asked(lab):
         labdb.move_census(lab, "x", "1", "crossed", to_culture="2", week=2)
     labdb.move_census(lab, "x", "1", "crossed", to_culture="2", swap=True, week=2)
     assert [series(lab, name)[1].counted["L"] for name in "12"] == [9, 4]
+
+
+def test_an_instruction_overtaken_by_a_correction_says_so_until_it_is_renewed(lab):
+    counts = {"L": 40, "P": 3, "A": 190, "dead": 0}
+    labdb.add_census(lab, "x", "1", counts, week=4)
+    labdb.correct_census(lab, "x", "1", {"P": 180}, week=2, reason="misread")
+    # 200 exp(-1.4) = 49 recruits were due; of 180 pupae, 44.
+    (flag,) = labdb.get_census(lab, "x", "1", week=4).assessment.flags
+    assert "would now be A -146, not A -141" in flag.message
+    assert flag in labdb.list_flags(lab, "x")
+    renewed = labdb.recount_census(lab, "x", "1", counts, week=4)
+    assert (renewed.census.instruction.adjust, renewed.assessment.flags) == ({"A": -146}, [])
+
+
+@pytest.mark.parametrize(
+    ("rule", "correction", "imposed"),
+    [
+        (BOTH_RATES, {"A": 110}, {"A": 4}),
+        # 103 live + 11 dead - 50 deaths due.
+        ('{ rule = "adult-mortality", mu_a = 0.5 }', {"dead": 11}, {"A": 64}),
+        ('{ rule = "adult-mortality", mu_a = 0.5 }', {"dead": None}, {"A": None, "P": 200}),
+        ('{ rule = "emigration", stage = "P", E = 0.55 }', {"P": 300}, {"P": 135}),
+    ],
+)
+def test_the_imposed_state_follows_the_rule_and_not_the_adjustment(lab, rule, correction, imposed):
+    labdb.create_experiment(lab, "y", text=protocol_text(rule))
+    done = labdb.add_census(lab, "y", "1", FIRST, week=2, done=True).census
+    census = labdb.correct_census(lab, "y", "1", correction, week=2, reason="misread").census
+    assert census.imposed.items() >= imposed.items()
+    assert census.adjustment == done.adjustment
+
+
+def test_a_count_that_was_missing_does_not_pass_for_the_imposed_one(lab):
+    for count in (None, 103):
+        labdb.correct_census(lab, "x", "1", {"A": count}, week=2, reason="smudged")
+    assert (series(lab)[1].imposed["A"], series(lab)[1].returned["A"]) == (4, 4)
+
+
+@pytest.fixture
+def published(lab, tmp_path):
+    """A census imported as returned, whose adults a box may have changed."""
+    labdb.create_experiment(lab, "y", text=protocol_text(f"{BOTH_RATES}, {IN_BOX}"))
+    (path := tmp_path / "old.csv").write_text("culture,week,L,P,A\n1,2,4,200,7\n", encoding="utf-8")
+    labdb.import_file(lab, "y", path, counts="returned")
+
+
+def test_a_perturbed_stage_imported_as_returned_stays_unknown_as_counted(lab, published):
+    census = labdb.correct_census(lab, "y", "1", {"A": 8, "L": 5}, week=2, reason="misread").census
+    assert census.returned == {"L": 5, "P": 200, "A": 8}
+    assert census.counted == census.imposed == {"L": 5, "P": 200, "A": None}
+    assert [each.detail for each in labdb.get_history(lab, "y", "1", week=2)] == [
+        "L 4, P 200, A 7 (as returned)",
+        "L 4 → 5; A 7 → 8",
+    ]
+
+
+def test_a_census_imported_as_returned_takes_no_adjustment(lab, published):
+    for change in (labdb.correct_census, labdb.confirm_census):
+        with pytest.raises(LabError, match="imported as already manipulated"):
+            change(lab, "y", "1", adjust={"A": 3}, week=2, reason="a guess")
+
+
+def test_a_move_keeps_both_states_of_an_imported_census(lab, tmp_path):
+    (path := tmp_path / "old.csv").write_text("culture,week,A\na,0,50\na,2,60\nb,0,50\n", encoding="utf-8")
+    labdb.import_file(lab, "y", path)
+    labdb.correct_census(lab, "y", "a", adjust={"A": -10}, week=2, reason="ten were sampled")
+    moved = labdb.move_census(lab, "y", "a", "wrong row", to_culture="b", week=2).census
+    assert (moved.counted["A"], moved.adjustment, moved.returned) == (60, {"A": -10}, {"A": 50})
+
+
+def test_the_start_cannot_be_moved(lab):
+    with pytest.raises(LabError, match="protocol's start"):
+        labdb.move_census(lab, "x", "2", "wrong week", to={"week": 2}, week=0)
+
+
+def test_the_reason_for_a_correction_is_not_given_as_that_for_a_departure(lab):
+    labdb.confirm_census(lab, "x", "1", adjust={"A": -98}, week=2, reason="one hid")
+    (flag,) = labdb.correct_census(lab, "x", "1", {"L": 5}, week=2, reason="misread").assessment.flags
+    assert flag.message == "Done: A -98, where A -99 was prescribed (corrected: misread)."
+
+
+def test_a_vial_counted_after_its_ring_has_moved_on_is_told_so(lab):
+    ring = 'name = "r"\nstages = ["A"]\nreplicates = 3\nring_size = 3\nstart = { A = 16 }\n'
+    labdb.create_experiment(lab, "y", text=ring + 'rules = [{ rule = "migration" }]')
+    labdb.miss_census(lab, "y", "3", "mislaid", week=2)
+    labdb.add_census(lab, "y", "1", {"A": 20}, week=2)
+    labdb.add_census(lab, "y", "2", {"A": 30}, week=2, done=True)
+    (flag,) = labdb.add_census(lab, "y", "3", {"A": 90}, week=2).assessment.flags
+    assert "vials 1 and 2 were settled without these counts" in flag.message

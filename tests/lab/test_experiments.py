@@ -116,3 +116,12 @@ def test_the_calendar_has_a_plain_date_for_each_coming_census(lab):
     ]
     assert events[0]["summary"] == "Census: a, b; c, week 2"
     assert len({each["uid"] for each in events}) == 20
+
+
+def test_an_extension_leaves_no_census_without_rules(lab):
+    labdb.create_experiment(lab, "short", text=protocol_text(BOTH_RATES))
+    longer = protocol_text(BOTH_RATES).replace("weeks = 40", "weeks = 80")
+    with pytest.raises(LabError, match="Amend from week 42 or earlier"):
+        labdb.amend_experiment(lab, "short", text=longer, reason="funded", week=50)
+    amended = labdb.amend_experiment(lab, "short", text=longer, reason="funded", week=42)
+    assert all(amended.treatment("1", 14 * census).rates_at(census) for census in range(1, 41))

@@ -145,6 +145,12 @@ def test_the_timeline_joins_like_censuses():
     assert lines["weeks 134 to 210"].endswith("add 3 adults if L ≤ 150 and A ≤ 3 (in-box).")
 
 
+def test_the_timeline_tells_a_recurring_rule_once():
+    protocol = parse_protocol(read_protocol_text("transitions"))
+    spans = [span for span, _ in timeline(protocol, protocol.treatment("RR/control"))]
+    assert spans == ["week 0", "weeks 2 to 10", "weeks 12, 16, ..., 36", "weeks 14, 18, ..., 34"]
+
+
 def test_the_json_schema_takes_the_shipped_protocols_and_refuses_a_wrong_key():
     schema = json.loads((shipped("protocols") / "protocol.schema.json").read_text(encoding="utf-8"))
     validator = jsonschema.Draft202012Validator(schema)

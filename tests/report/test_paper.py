@@ -29,7 +29,18 @@ def test_the_sheet_works_out_all_that_it_can_and_shows_no_forecast(lab):
 
 def test_a_sheet_printed_too_early_says_so(lab):
     labdb.create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
-    assert "missed or not confirmed" in text_of(sheet_pdf(lab, "x", week=4))[0]
+    (page,) = text_of(sheet_pdf(lab, "x", week=4))
+    assert "missed or not confirmed" in page
+    assert "mu_a = 0.96" in page
+
+
+def test_the_sheet_gives_a_vial_its_neighbours_on_the_ring(lab):
+    text = protocol_text('{ rule = "migration" }', replicates=4, extra="ring_size = 4")
+    labdb.create_experiment(lab, "x", text=text)
+    labdb.mark_culture(lab, "x", "4", "lost", "dropped")
+    (page,) = text_of(sheet_pdf(lab, "x"))
+    assert "1 female out of 41 to 60, 2 females out of 61 to 80 or 3 females out of 81 or more adults" in page
+    assert page.index("Neighbours: 3 and 2") < page.index("Neighbours: 2 and 1")
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -1,21 +1,15 @@
 """Where the conduct of a census departed from the protocol."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from labdb.analysis.flags.base import Flag, Level, flag_on
-from labdb.errors import LabError
-from labdb.protocol.counts import Counts, in_symbols, in_words
-from labdb.protocol.design import ring_of
-from labdb.protocol.lifecycle import Known, instruction_for
+from labdb.analysis.flags.base import Flag, flag_on
+from labdb.analysis.flags.handling import Finding, Nearby, because, departures, overtaken
+from labdb.protocol.counts import in_symbols
 from labdb.protocol.record import Census, Experiment
-from labdb.words import amount, listing, when
+from labdb.words import amount, when
 
 GRACE_DAYS = 2
-
-# The censuses of the named cultures near a census. It may cost a query, so it is called only at need.
-Nearby = Callable[[Census, Sequence[str]], Known]
-_Finding = tuple[Level, str, *tuple[object, ...]]
 
 
 def conduct_flags(
@@ -28,7 +22,7 @@ def conduct_flags(
     today: dt.date,
 ) -> list[Flag]:
     """`before` holds the culture's last two censuses, and `following` the one an interval later."""
-    findings: list[_Finding] = []
+    findings: list[Finding] = []
     if census.status == "missed":
         why = f": {census.note.rstrip('.')}" if census.note else ""
         findings.append(("check", f"The census was missed{why}.", "missed"))
@@ -37,11 +31,13 @@ def conduct_flags(
         if census.date is not None and census.day:
             findings += _timing(experiment, census, before, nearby, neighbours, today)
         if census.instruction is not None or following is not None:
-            findings += _handling(experiment, census, following, nearby)
+            findings += departures(experiment, census, following, nearby)
+        if census.status == "pending":
+            findings += overtaken(experiment, census, before, nearby)
     return [flag_on(experiment, census, "protocol", *finding) for finding in findings]
 
 
-def _interruption(experiment: Experiment, census: Census, before: Sequence[Census]) -> Iterator[_Finding]:
+def _interruption(experiment: Experiment, census: Census, before: Sequence[Census]) -> Iterator[Finding]:
     protocol, sentences = experiment.protocol, []
     step = census.day - before[-1].day if before else 0
     # A series that keeps a longer step has one gap, where it took it up.
@@ -52,7 +48,7 @@ def _interruption(experiment: Experiment, census: Census, before: Sequence[Censu
         sentences.append(f"There is no census {span}. If this is {when(first)}'s, move it there.")
     instruction = census.instruction
     if instruction and instruction.adjust is None and not instruction.waiting_for:
-        done = f" Done instead: {in_symbols(census.adjustment, signed=True)}{_because(census)}."
+        done = f" Done instead: {in_symbols(census.adjustment, signed=True)}{because(census)}."
         sentences.append(
             instruction.order.rpartition(". ")[0] + "." + (done if census.status == "done" else "")
         )
@@ -67,7 +63,7 @@ def _timing(
     nearby: Nearby,
     neighbours: Callable[[str], Sequence[str]],
     today: dt.date,
-) -> Iterator[_Finding]:
+) -> Iterator[Finding]:
     due, interval = experiment.due_date(census.culture, census.day), experiment.protocol.interval_days
     if due is None or census.date is None or experiment.protocol.irregular:
         return
@@ -98,76 +94,3 @@ def _timing(
 def _lateness(experiment: Experiment, census: Census) -> int | None:
     due = experiment.due_date(census.culture, census.day)
     return (census.date - due).days if due and census.date else None
-
-
-def _handling(
-    experiment: Experiment, census: Census, following: Census | None, nearby: Nearby
-) -> Iterator[_Finding]:
-    instruction, done = census.instruction, census.adjustment
-    if instruction and instruction.shortfall:
-        short = in_words(instruction.shortfall, experiment.protocol.label)
-        yield "check", f"The bottle was {short} short of what the rule would take out.", "shortfall"
-
-    prescribed = instruction.adjust if instruction else None
-    right, changes = prescribed, []
-    if _rewritten(census, following):
-        ring = ring_of(experiment, census.culture, census.day)
-        known = nearby(census, [census.culture, *ring])
-        right = _replay(experiment, census, census.counted, known)
-        if prescribed is not None and right not in (None, done, _replay(experiment, census, None, known)):
-            changes.append(f"this instruction would have been {_signed(right)}, not {_signed(prescribed)}")
-        mates = [
-            known[name, census.day] for name in ring if name != census.culture and (name, census.day) in known
-        ]
-        for other in [*mates, *filter(None, [following])]:
-            given, now = (
-                other.instruction.adjust if other.instruction else None,
-                _replay(experiment, other, None, known),
-            )
-            if given is not None and now not in (None, given, other.adjustment):
-                whose = f"{when(other.day)}'s" if other is following else f"culture {other.culture}'s"
-                changes.append(f"{whose} would have been {_signed(now)}, not {_signed(given)}")
-        if changes and not changes[0].startswith("this"):
-            changes[0] = changes[0].replace(" would", " instruction would", 1)
-    if changes:
-        message = f"With the record as corrected, {listing(changes)}. What was done stands."
-        yield "check", message, "corrected", sorted(census.returned.items())
-    if done is not None and prescribed is not None and done not in (prescribed, right):
-        message = f"Done: {_signed(done)}, where {_signed(prescribed)} was prescribed{_because(census)}."
-        yield "check", message, "differs", sorted(done.items())
-
-
-def _rewritten(census: Census, following: Census | None) -> bool:
-    """Whether a done census may have changed since instructions were worked out from it."""
-    if census.status != "done":
-        return False
-    if census.action in ("corrected", "moved here"):
-        return True
-    return bool(census.revision > 1 and following and census.at and following.at and following.at < census.at)
-
-
-def _replay(
-    experiment: Experiment, census: Census, counts: Counts | None, known: Known
-) -> dict[str, int] | None:
-    """The adjustment that the engine now gives for `counts`, or else for those behind the instruction."""
-    instruction = census.instruction
-    if instruction is None or instruction.adjust is None:
-        return None
-    if counts is None:
-        adjust = instruction.adjust
-        then = {
-            stage: n if n is None else n - adjust.get(stage, 0) for stage, n in instruction.returned.items()
-        }
-        counts = census.counted | then
-    try:
-        return instruction_for(experiment, census.culture, census.day, counts, known).adjust
-    except LabError:
-        return None
-
-
-def _signed(adjustment: Mapping[str, int] | None) -> str:
-    return in_symbols(adjustment, signed=True)
-
-
-def _because(census: Census) -> str:
-    return f" ({census.reason})" if census.reason else ""

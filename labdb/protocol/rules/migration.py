@@ -7,7 +7,7 @@ from pydantic import Field
 from labdb.protocol.counts import Counts
 from labdb.protocol.fields import Name, Positive, Table, Whole, refusal
 from labdb.protocol.rules.base import Labels, Rule
-from labdb.protocol.tray import CannotPrescribe, Tray
+from labdb.protocol.tray import CannotPrescribe, Tray, either_side
 from labdb.words import amount, listing
 
 if TYPE_CHECKING:
@@ -36,8 +36,13 @@ class Migration(Rule):
     steps: Annotated[list[Step], Field(min_length=1, default_factory=_usual_steps)]
 
     def describe(self, labels: Labels) -> str:
-        steps = (f"{amount(step.send, self.migrants)} from {step.at_least}" for step in self.steps)
-        return f"send to each neighbour on the ring {listing(steps)} {labels[self.stage]} up"
+        steps = sorted(self.steps, key=lambda step: step.at_least)
+        ends = [*(f"to {step.at_least - 1}" for step in steps[1:]), "or more"]
+        cases = (
+            f"{amount(step.send, self.migrants)} out of {step.at_least} {end}"
+            for step, end in zip(steps, ends, strict=True)
+        )
+        return f"send to each neighbour on the ring {listing(cases, 'or')} {labels[self.stage]}"
 
     def changes(self) -> list[str]:
         return [self.stage]
@@ -68,9 +73,7 @@ class Migration(Rule):
         if missing := [name for name, counts in ring.counts.items() if counts is None]:
             vials = f"vial {missing[0]} is" if len(missing) == 1 else f"vials {listing(missing)} are"
             raise CannotPrescribe(f"migration needs the whole ring, and {vials} not counted yet", missing)
-        names = list(ring.counts)
-        place = names.index(ring.own)
-        neighbours = [names[place - 1], names[(place + 1) % len(names)]]
+        neighbours = either_side(list(ring.counts), ring.own)
         sent = self._sent(ring.own, tray.counted)
         received = [self._sent(name, ring.counts[name]) for name in neighbours]
         target = count - 2 * sent + sum(received)

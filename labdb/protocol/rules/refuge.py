@@ -27,7 +27,11 @@ class Refuge(Rule):
 
     def describe(self, labels: Labels) -> str:
         where = "a side vial" if self.together else "a side vial each"
-        return f"keep {number(100 * self.share)}% of the {listing(labels[s] for s in self.stages)} in {where}"
+        return f"keep {self._portion} {listing(labels[stage] for stage in self.stages)} in {where}"
+
+    @property
+    def _portion(self) -> str:
+        return "all the" if self.share == 1 else f"{number(100 * self.share)}% of the"
 
     def reads(self) -> list[str]:
         return self.stages
@@ -39,7 +43,7 @@ class Refuge(Rule):
             for stage in group:
                 count = tray.counts[stage]
                 if count is None:
-                    parts.append(f"{number(100 * self.share)}% of the {tray.label(stage)}")
+                    parts.append(f"{self._portion} {tray.label(stage)}")
                     continue
                 count -= sum(other.get(stage, 0) for other in tray.aside)
                 vial[stage] = nearest_animal(self.share * count)
