@@ -33,7 +33,8 @@ def show_entry(entry: Entry) -> None:
     show_forecast(entry.assessment)
     show_flags(entry.assessment)
     show.line()
-    if census.instruction:
+    # Once it is done, that there was no instruction is said by its flag.
+    if census.instruction and (census.status != "done" or census.instruction.adjust is not None):
         show_instruction(census)
         show.line()
     show.line(outcome(entry))

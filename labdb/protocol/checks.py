@@ -122,8 +122,11 @@ def _check_settings(protocol: Protocol, settings: Settings) -> None:
             window = protocol.window(rule)
             # Census 0 is made from the start: only the medium can be set there.
             if not any(census > 0 or rule.medium(0, 0) for census in window):
-                end = f"; the last is at {when(protocol.last_day)}" if protocol.last_day else ""
-                raise refusal(f"No census after the start falls {rule.timing()}{end}. Check the window.")
+                end = f" to {when(protocol.last_day)}" if protocol.last_day else ""
+                raise refusal(
+                    f"This rule would never act {rule.timing()}: rules act at the censuses "
+                    f"from {when(protocol.interval_days)}{end}. Check the window."
+                )
 
 
 def _check_treatment(protocol: Protocol, treatment: Treatment, places: dict[int, Place]) -> None:

@@ -40,6 +40,8 @@ def prescribe(
         advice = (
             "Count them, and keep this one on the tray" if why.waiting_for else "Record what you do, and why"
         )
+        if medium and treatment.medium_varies:
+            advice += f"; the medium is to be {number(medium)} g"
         order = f"No instruction{' yet' if why.waiting_for else ''}: {why}. {advice}."
         unknown = dict.fromkeys(stages)
         return Instruction(order, None, imposed, unknown, [order], rates, medium, waiting_for=why.waiting_for)

@@ -183,3 +183,11 @@ class TestRings:
         else:
             labdb.miss_census(lab, "r", "4", "mislaid", census=1)
         assert self.due(lab) == [45 - 2 + 3, 90 - 6 + 1, 10 + 3 + 1]
+
+
+def test_the_medium_is_told_even_where_nothing_can_be_prescribed(lab):
+    rules = f'{BOTH_RATES}, {{ rule = "habitat", repeat = [32, 8] }}'
+    labdb.create_experiment(lab, "varying", text=protocol_text(rules))
+    census = labdb.add_census(lab, "varying", "1", FIRST, week=4).census
+    assert (census.instruction.adjust, census.medium_g) == (None, 32)
+    assert census.instruction.order.endswith("the medium is to be 32 g.")

@@ -81,7 +81,7 @@ def test_factors_are_crossed_and_settings_inherited():
         ('"in-box"', "“in-box”", "straight quotes"),
         (", mu_a = 0.96", "", r"line 16.*The key mu_a is missing"),
         ("L = 150", "X = 150", r"line 18.*no stage 'X'"),
-        ("to_week = 210", "to_week = 100", r"line 18.*No census after the start falls from week 134 through"),
+        ("to_week = 210", "to_week = 100", r"line 18.*would never act from week 134 through"),
         ('"in"', '"inside"', "'in' or 'out'"),
         ('"control"', '"in-box"', "'in-box' is used twice"),
         ('"lpa"', '"lpq"', r"line 2, model: .*Did you mean 'lpa'"),

@@ -42,7 +42,7 @@ class Migration(Rule):
             f"{amount(step.send, self.migrants)} out of {step.at_least} {end}"
             for step, end in zip(steps, ends, strict=True)
         )
-        return f"send to each neighbour on the ring {listing(cases, 'or')} {labels[self.stage]}"
+        return f"send to each neighbour {listing(cases, 'or')} {labels[self.stage]}"
 
     def changes(self) -> list[str]:
         return [self.stage]
