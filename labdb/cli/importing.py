@@ -67,11 +67,9 @@ def import_(
 
     Example: labdb import counts.xlsx --experiment pilot --dry-run
     """
+    from labdb.files.hints import parse_stages
     from labdb.lab.importing import import_file
-    from labdb.protocol.counts import parse_pairs
 
-    # A stage without a column names the file's only count.
-    stages = parse_pairs((each if "=" in each else f"{each}=" for each in stage or []), "L=larvae")
     with show.progress("Importing") as progress:
         summary = import_file(
             shared.lab(),
@@ -84,7 +82,7 @@ def import_(
             culture=culture or (),
             time=time,
             unit=unit,
-            stages=stages,
+            stages=parse_stages(stage or ()),
             stage_column=stage_column,
             count_column=count_column,
             factors=factor or (),

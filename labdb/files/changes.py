@@ -7,7 +7,7 @@ from labdb.errors import LabError
 from labdb.files.rows import Row
 from labdb.protocol import lifecycle
 from labdb.protocol.counts import DEAD, Counts, in_symbols
-from labdb.protocol.record import Census
+from labdb.protocol.record import Census, Experiment
 
 
 @dataclass(frozen=True)
@@ -30,20 +30,12 @@ class Change:
         ]
         return "; ".join(found)
 
-    def corrected(self) -> Census:
+    def corrected(self, experiment: Experiment) -> Census:
         """What was done to the bottle stands, unless the row gives both states."""
         row, old, counted = self.row, self.old, self.old.counted | self.counted
-        if old.adjustment is None and row.after is None:
-            # Imported as returned: a stage that a perturbation may have changed stays unknown as counted.
-            hidden = {
-                stage
-                for stage, count in old.returned.items()
-                if count is not None and old.counted[stage] is None
-            }
-            new = lifecycle.corrected(
-                old, counted | {s: n for s, n in self.returned.items() if s not in hidden}
-            )
-            return replace(new, returned=new.returned | self.returned, **self.details)
+        if old.as_returned and row.after is None:
+            given: Counts = {**self.counted, **self.returned}
+            return replace(lifecycle.restated(experiment, old, given), **self.details)
         adjust = None
         if row.after is not None:
             adjust = difference(row)
@@ -63,6 +55,9 @@ def change_in(row: Row, old: Census, *, as_returned: bool) -> Change | None:
         returned = {} if row.mismatch else row.exact.returned
     elif as_returned and row.after is None and old.status == "done":
         counted, returned = {DEAD: counted.get(DEAD)}, counted
+    if old.action == "started" and counted.get(DEAD) == 0:
+        # A culture that has just been set up has no dead, whether or not a sheet says so.
+        counted = counted | {DEAD: None}
     details = {
         key: value
         for key in ("date", "medium_g")

@@ -2,10 +2,11 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from labdb.errors import LabError
+from labdb.protocol.counts import parse_pairs
 from labdb.protocol.fields import MOST_DAYS
 from labdb.words import listing
 
@@ -38,6 +39,11 @@ class Hints:
                 raise LabError(f"--{name} is {listing(choices, 'or')}, not '{getattr(self, name)}'.")
         if self.interval is not None and not 1 <= self.interval <= MOST_DAYS:
             raise LabError(f"--interval is a number of days from 1 to {MOST_DAYS}.")
+
+
+def parse_stages(items: Iterable[str]) -> dict[str, str]:
+    """Each --stage as typed. One without a column names the file's only count."""
+    return parse_pairs((each if "=" in each else f"{each}=" for each in items), "L=larvae")
 
 
 def option(name: str, value: str) -> str:

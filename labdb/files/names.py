@@ -41,7 +41,15 @@ _STAGES = [
     ("A", PART, re.compile(f"{_BEFORE}(?:fe)?males?{_AFTER}")),
     ("P", PART, re.compile(f"{_BEFORE}(?:callows?(?:adults?)?|prepupae?){_AFTER}")),
 ]
-_SPELLINGS = {"larvae": "L", "larva": "L", "pupae": "P", "pupa": "P", "adults": "A", "adult": "A"}
+_SPELLINGS = {
+    "larvae": "L",
+    "larva": "L",
+    "pupae": "P",
+    "pupa": "P",
+    "adults": "A",
+    "adult": "A",
+    "beetles": "A",
+}
 _NO_COUNT = re.compile(
     "dead|death|mortal|surviv|mass|weight|length|size|mg|lag|prev|next|rate|ratio|percent|prop|added|removed"
 )
@@ -83,7 +91,7 @@ DESIGN = ("treatment", "design")
 RATES = ("mu_a", "c_pa")
 
 _MOMENT = re.compile(
-    r"(?P<before>.*?)(?<![a-z])(?P<unit>weeks?|wks?|w|days?|d|census|generation|gen|g|time|t|n)"
+    r"(?P<before>.*?)(?<![a-z])(?P<unit>weeks?|wks?|w|days?|d|census|generation|gen|g|time|t|n|f)"
     r"[ _.=#:(-]*(?P<value>[0-9]{1,6}(?:[.,][0-9]{1,6})?)(?P<after>[^0-9]*)"
 )
 _MOMENT_REVERSED = re.compile(

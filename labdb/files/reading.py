@@ -16,6 +16,7 @@ from labdb.files.problems import Problems
 from labdb.files.rows import Row, read_rows
 from labdb.files.runs import tidy_rows
 from labdb.files.source import Source
+from labdb.files.stacks import take_time_headings
 from labdb.files.table import Table, find_table, is_one_of_several
 from labdb.files.tidy_in import export_hints, read_design, read_exact
 from labdb.protocol.counts import DEAD
@@ -63,6 +64,7 @@ def read_censuses(source: Source, hints: Hints, most: int) -> Reading:
     """`most` is the largest count that is believed."""
     table = find_table(source, hints)
     table.remarks += source.remarks
+    take_time_headings(table, hints)
     exported = export_hints(table, hints)
     hints = exported or hints
     columns = name_columns(table, hints)

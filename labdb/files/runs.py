@@ -1,6 +1,5 @@
 """Rows as people lay them out: totals, headings, and names written once above a run."""
 
-import re
 from collections.abc import Container
 from itertools import pairwise
 
@@ -8,10 +7,9 @@ from labdb.files import names
 from labdb.files.cells import number_in
 from labdb.files.columns import Columns
 from labdb.files.table import Table
+from labdb.files.totals import total_rows
 from labdb.words import some_of
 
-_SPREADS = re.compile("sd|se|sem|stdev|stddev|variance|median|min|minimum|max|maximum")
-_SUBTOTAL = re.compile(r".+ (?:sub)?totals?:?|totals? (?:\(.*\)|(?:for|of|all)\b.*)", re.IGNORECASE)
 _DITTOS = frozenset({'"', "''", "”", "“", "〃", "ditto", "Ditto"})
 
 
@@ -20,10 +18,7 @@ def tidy_rows(columns: Columns) -> None:
     table = columns.table
     keys = [*columns.culture, *columns.free(*names.CULTURES, *names.DESIGN)]
     keys += [i for i in (columns.time, columns.stage) if i is not None]
-    totals = _labelled(columns, keys, names.TOTALS) | _subtotals(columns, keys)
-    # Only beside a total or a mean is 'SD' or 'Max' surely no culture.
-    totals |= _labelled(columns, keys, _SPREADS) if totals else _unlabelled(columns, keys)
-    if totals:
+    if totals := total_rows(columns, keys):
         table.remarks.append(
             f"Left out as totals: row {some_of(str(table.lines[i]) for i in sorted(totals))}."
         )
@@ -59,46 +54,6 @@ def _repeat_above(table: Table, column: int, marks: Container[str], what: str) -
     last = ""
     table.columns[column] = [last := last if text in marks else text for text in table.columns[column]]
     table.remarks.append(f"{what} under '{table.name(column)}' is taken to repeat the one above.")
-
-
-def _labelled(columns: Columns, keys: list[int], labels: re.Pattern[str]) -> set[int]:
-    cells, found = columns.table.columns, set()
-    for i in {*keys, *columns.free()}:
-        words = {
-            text for text in set(cells[i]) if text[:1].isalpha() and labels.fullmatch(names.folded(text))
-        }
-        for row in (row for row, text in enumerate(cells[i] if words else ()) if text in words):
-            # A culture may be called 'Sum'; its rows then have their times.
-            timed = (
-                columns.time is not None
-                and cells[columns.time][row]
-                and i not in (columns.time, columns.stage)
-            )
-            leads = i in keys or not any(cells[key][row] for key in keys)
-            if leads and (not timed or "total" in cells[i][row].casefold()):
-                found.add(row)
-    return found
-
-
-def _subtotals(columns: Columns, keys: list[int]) -> set[int]:
-    """Rows such as 'B2 Total', which a spreadsheet puts below each group. They have no time."""
-    cells, found = columns.table.columns, set()
-    for i in keys:
-        if words := set(filter(_SUBTOTAL.fullmatch, set(cells[i]))):
-            found |= {row for row, text in enumerate(cells[i]) if text in words}
-    time = columns.time
-    return {
-        row for row in found if time is None or not cells[time][row] or _SUBTOTAL.fullmatch(cells[time][row])
-    }
-
-
-def _unlabelled(columns: Columns, keys: list[int]) -> set[int]:
-    """A last row that has no name and no time, and holds the sums of the counts above it."""
-    cells, last = columns.table.columns, len(columns.table.lines) - 1
-    if not keys or last < 2 or any(cells[key][last] for key in keys):
-        return set()
-    counts = ([number_in(text, ".") or 0 for text in cells[i]] for i in columns.counts)
-    return {last} if all(sum(each[:-1]) == each[-1] for each in counts) else set()
 
 
 def _take_headings(columns: Columns, keys: list[int]) -> None:

@@ -84,7 +84,7 @@ def _refuse_doubtful(columns: Columns, hints: Hints) -> None:
     table = columns.table
     doubtful = {
         table.name(i): stage
-        for i in columns.free(None)
+        for i in columns.free(None, "count")
         if (stage := names.stage_suggested(table.headers[i]))
         and stage not in columns.stages
         and (stage in hints.known or not hints.known)

@@ -42,31 +42,7 @@ class ImportSummary:
 
     def lines(self) -> list[str]:
         """The summary as plain text, its outcome last."""
-        used = [(name, role) for name, role in self.columns if role != "ignored"]
-        ignored = [name for name, role in self.columns if role == "ignored"]
-        totals = (
-            f"{stage} {total:,}" + (f" ({self.missing[stage]:,} missing)" if self.missing[stage] else "")
-            for stage, total in self.totals.items()
-        )
-        first, last = when(self.first_day), when(self.last_day)
-        facts = [
-            ("File", self.file + (f", sheet '{self.sheet}'" if self.sheet is not None else "")),
-            ("Layout", f"{self.layout}, below the header in row {self.header_row}"),
-            *(
-                ("" if i else "Columns", f"{some_of(name for name, _ in group)}: {role}")
-                for i, (role, group) in enumerate(groupby(used, key=lambda column: column[1]))
-            ),
-            *([("Ignored", listing(ignored))] if ignored else []),
-            ("Cultures", f"{len(self.cultures):,}: {some_of(self.cultures, 6)}"),
-            ("Treatments", f"{len(self.treatments):,}: {some_of(self.treatments, 6)}"),
-            (
-                "Censuses",
-                f"{self.censuses:,}, {f'at {first}' if first == last else f'from {first} to {last}'}; "
-                f"the interval is {amount(self.interval_days, 'days')}",
-            ),
-            ("Totals", ", ".join(totals)),
-        ]
-        return [*(f"{label:<12}{text}" for label, text in facts), *self.remarks, self.outcome]
+        return [*(f"{label:<12}{text}" for label, text in facts_of(self)), *self.remarks, self.outcome]
 
     @property
     def outcome(self) -> str:
@@ -85,3 +61,31 @@ class ImportSummary:
         else:
             return f"Nothing changed: {title} already has all that is in this file."
         return f"Nothing was written: this dry run {done}." if self.dry_run else f"{done}."
+
+
+def facts_of(summary: ImportSummary) -> list[tuple[str, str]]:
+    """Headings and their texts. An empty heading continues the one above."""
+    used = [(name, role) for name, role in summary.columns if role != "ignored"]
+    ignored = [name for name, role in summary.columns if role == "ignored"]
+    totals = (
+        f"{stage} {total:,}" + (f" ({summary.missing[stage]:,} missing)" if summary.missing[stage] else "")
+        for stage, total in summary.totals.items()
+    )
+    first, last = when(summary.first_day), when(summary.last_day)
+    return [
+        ("File", summary.file + (f", sheet '{summary.sheet}'" if summary.sheet is not None else "")),
+        ("Layout", f"{summary.layout}, below the header in row {summary.header_row}"),
+        *(
+            ("" if i else "Columns", f"{some_of(name for name, _ in group)}: {role}")
+            for i, (role, group) in enumerate(groupby(used, key=lambda column: column[1]))
+        ),
+        *([("Ignored", listing(ignored))] if ignored else []),
+        ("Cultures", f"{len(summary.cultures):,}: {some_of(summary.cultures, 6)}"),
+        ("Treatments", f"{len(summary.treatments):,}: {some_of(summary.treatments, 6)}"),
+        (
+            "Censuses",
+            f"{summary.censuses:,}, {f'at {first}' if first == last else f'from {first} to {last}'}; "
+            f"the interval is {amount(summary.interval_days, 'days')}",
+        ),
+        ("Totals", ", ".join(totals)),
+    ]

@@ -108,14 +108,13 @@ class Merge:
                 row, f"Culture {row.culture} at {when(row.day)} has {change}.", column, conflict=True
             )
         else:
-            self._keep(
-                replace(change.corrected(), revision=old.revision + 1, action="corrected", reason=self.reason)
-            )
+            new = lifecycle.reimposed(self.experiment, change.corrected(self.experiment), self._known)
+            self._keep(replace(new, revision=old.revision + 1, action="corrected", reason=self.reason))
             self.corrected += 1
 
     def _keep(self, census: Census) -> None:
         self.revisions.append(census)
-        if self._runs_engine:
+        if self._runs_engine or census.action == "corrected":
             self._known[census.culture, census.day] = census
 
     def _add(self, row: Row, missed: Census | None) -> None:

@@ -176,8 +176,8 @@ def fit_latest(lab: Viewer, experiment: str) -> Response:
 @router.post("/api/import", openapi_extra=schemas.UPLOAD)
 async def import_file(request: Request, lab: Scientist, form: Form) -> Response:
     """Bring in a spreadsheet: all of it, or none. The other fields are the options of `labdb import`."""
-    summary, _ = await imported(request, lab, form, dry_run=form.ticked("dry_run"))
-    return as_json(summary)
+    summary = await imported(request, lab, form, dry_run=form.ticked("dry_run"))
+    return as_json(summary.to_json())
 
 
 @router.get("/openapi.json", include_in_schema=False)

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from labdb.files.summary import ImportSummary
 from labdb.lab.session import Lab
 
 File = Literal[
@@ -23,12 +24,10 @@ def fit(lab: Lab, experiment: str, **options: Any) -> dict[str, Any]:
     return fitting.fit(lab, experiment, **options).to_json()
 
 
-def import_upload(lab: Lab, experiment: str, data: bytes, **options: Any) -> tuple[dict[str, Any], list[str]]:
-    """What was understood, as JSON and in words."""
+def import_upload(lab: Lab, experiment: str, data: bytes, **options: Any) -> ImportSummary:
     from labdb.lab.importing import import_file
 
-    summary = import_file(lab, experiment, data, **options)
-    return summary.to_json(), summary.lines()
+    return import_file(lab, experiment, data, **options)
 
 
 def make_file(lab: Lab, experiment: str, file: File, week: float | None, paper: str) -> bytes:

@@ -15,6 +15,7 @@ _PAGE_WORDS = [
         (r"\bRun labdb fit\b", "Fit a model"),
         (r",? with --adjust \S+=N\b", ": open “The date, who counted, or what was done”"),
         (r"\bgive --adjust and a reason\b", "correct it on the culture’s page"),
+        (r"^Nothing was written: this dry run", "Nothing is stored yet. The import"),
         (r"--noise ([a-z-]+)", r"the \1 noise"),
         (r"--ci ([a-z]+)", r"\1 intervals"),
         (r"\bwith --model(?![\w-])", "under Model"),

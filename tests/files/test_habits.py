@@ -73,3 +73,32 @@ def test_a_culture_with_a_sheet_of_its_own_is_named_after_it():
 def test_cultures_side_by_side_are_refused_as_such(text):
     with pytest.raises(LabError, match="cultures side by side"):
         read(text)
+
+
+@pytest.mark.parametrize("row", ["Sum,0,6", "All,0,6", "Mean,0,3"])
+def test_a_sum_of_each_census_is_told_from_a_culture_by_its_arithmetic(row):
+    rows = HEADER + "a,0,1\nb,0,5\n"
+    assert list(counts(rows + row)) == [("a", 0), ("b", 0)]
+    assert len(counts(f"{rows}{row}0")) == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Week 0\nBottle,Larvae,Adults\na,1,2\n\nWeek 2\nBottle,Larvae,Adults\na,3,4\n",
+        "Bottle,Larvae,Adults\nWeek 0\na,1,2\nwk 2\na,3,4\n",
+    ],
+)
+def test_stacked_census_sheets_take_their_times_from_their_headings(text):
+    assert counts(text) == {("a", 0): {"L": 1, "A": 2}, ("a", 2): {"L": 3, "A": 4}}
+
+
+def test_filial_generations_are_censuses():
+    expected = {("a", 0): {"A": 5}, ("a", 1): {"A": 6}}
+    assert counts("pop,gen,N\na,F0,5\na,F1,6\n") == expected
+    assert counts("pop,F0,F1\na,5,6\n", unit="census") == expected
+
+
+def test_beetles_beside_larvae_are_not_dropped_unasked():
+    with pytest.raises(LabError, match="--stage A=Beetles"):
+        read("Jar,Week,Larvae,Beetles\na,0,1,2\n")

@@ -216,3 +216,17 @@ def test_simulated_counts_never_join_real_ones(lab):
     with pytest.raises(Conflict, match="simulated"):
         put(lab, text)
     assert "y (simulated)" in put(lab, text, "y").lines()[-1]
+
+
+def test_no_dead_at_the_start_agrees_with_the_protocol(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    summary = put(lab, "Bottle,Week,L,P,A,dead\n1,0,250,5,100,0\n1,2,4,200,103,1\n", counts="counted")
+    assert (summary.unchanged, summary.added) == (1, 1)
+
+
+def test_a_corrected_count_leaves_the_imposed_state_to_the_rules(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    put(lab, f"{HEAD}1,2,4,200,103\n", counts="counted")
+    put(lab, f"{HEAD}1,2,4,200,105\n", counts="counted", reason="misread")
+    # 4 of 100 survive whatever was counted; 99 were taken out.
+    assert (series(lab)[1].imposed["A"], series(lab)[1].returned["A"]) == (4, 6)

@@ -5,9 +5,10 @@ import datetime as dt
 from labdb.lab.entry import add_census, get_census
 from labdb.lab.experiments import create_experiment, get_experiment
 from labdb.lab.flags import list_flags
+from labdb.lab.importing import import_file
 from labdb.lab.series import get_history
 from labdb.protocol.codes import label_code
-from tests.builders import protocol_text
+from tests.builders import IN_BOX, protocol_text
 from tests.web.serving import COUNTS, FORECASTS, ORDER, due_today, typed
 
 WILD = COUNTS | {"P": 2000}
@@ -200,3 +201,14 @@ def test_an_experiment_without_a_start_or_a_model_has_all_its_pages(lab, ana):
     )
     ana.send(sheet, "/grid/done")
     assert stored(lab, week=0).returned == {"N": 5, "a.b": 7}
+
+
+def test_a_census_imported_as_returned_is_corrected_by_those_numbers(lab, ana):
+    due_today(lab, rules=IN_BOX)
+    import_file(lab, "e", b"Bottle,Week,L,P,A\n1,2,4,200,6\n", counts="returned")
+    page = ana.open("/correct", experiment="e", culture="1", day=14)
+    assert page.form("/correct")["count.A"] == ["6"]
+    assert "adjust.A" not in page.form("/correct")
+    ana.send(page, "/correct", {"count.A": "5", "reason": "misread"})
+    census = get_census(lab, "e", "1", week=2).census
+    assert (census.counted["A"], census.returned["A"]) == (None, 5)

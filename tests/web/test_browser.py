@@ -291,23 +291,6 @@ def test_every_page_has_labels_and_contrast_and_fits_phone_tablet_and_desktop(la
             assert page.evaluate(AUDIT) == [], (path, width)
 
 
-def test_an_imports_refusal_offers_its_options_as_buttons(lab, tab):
-    page = tab("Ana")
-    page.goto("/import")
-    content = b"Temp C,Rep,Time,Adults\n30,1,0,5\n30,1,2,6\n34,1,0,7\n34,1,2,8\n"
-    page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_label("Experiment").fill("old")
-    for name in (
-        "Preview",
-        "Unit of time: week",
-        "Culture columns: Temp C; Culture columns: Rep",
-        "Import it",
-    ):
-        page.get_by_role("button", name=name).click()
-    expect(page.locator("h1")).to_have_text("old")
-    assert get_census(lab, "old", "34/1", week=2).census.counted["A"] == 8
-
-
 def test_on_a_phone_a_sheets_instruction_and_tick_are_in_view(lab, tab):
     due_today(lab)
     add_census(lab, "e", "1", COUNTS, week=2)

@@ -1,5 +1,6 @@
 """What runs in the worker's processes: fits, downloads and imports."""
 
+from labdb.lab.entry import get_census
 from labdb.lab.experiments import list_experiments
 from labdb.lab.rehearsal import rehearse, store_rehearsal
 from labdb.lab.series import load_record
@@ -61,7 +62,7 @@ def test_an_import_is_previewed_without_writing_and_then_stored(lab, tab, client
     page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": table})
     page.get_by_label("Experiment").fill("old")
     page.get_by_role("button", name="Preview").click()
-    assert "--unit" in page.locator("form .problem:not(:empty)").inner_text()
+    assert "Unit of time: week" in page.locator("form .problem:not(:empty)").inner_text()
     page.get_by_text("Options, for when").click()
     page.get_by_label("Unit of time").select_option("week")
     page.get_by_role("button", name="Preview").click()
@@ -79,3 +80,20 @@ def test_an_import_is_previewed_without_writing_and_then_stored(lab, tab, client
         in client.post("/api/import", data=fields | {"dryrun": "1"}, files=longer).text
     )
     assert client.post("/api/import", data=fields, files=longer).json()["added"] == 1
+
+
+def test_an_imports_refusal_offers_its_options_as_buttons(lab, tab):
+    page = tab("Ana")
+    page.goto("/import")
+    content = b"Temp C,Rep,Time,Adults\n30,1,0,5\n30,1,2,6\n34,1,0,7\n34,1,2,8\n"
+    page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_label("Experiment").fill("old")
+    for name in (
+        "Preview",
+        "Unit of time: week",
+        "Culture columns: Temp C; Culture columns: Rep",
+        "Import it",
+    ):
+        page.get_by_role("button", name=name).click()
+    page.get_by_role("heading", name="old", exact=True).wait_for()
+    assert get_census(lab, "old", "34/1", week=2).census.counted["A"] == 8

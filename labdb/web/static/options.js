@@ -1,7 +1,8 @@
 // An import's refusal names the options that would settle it. Each becomes a button that fills in its field.
 
+// In "leave --interval out", the word after the option is not its value.
+const OPTION = /--(?:(before-after)|([a-z-]+)(?: (?!(?:out|is|the)\b)("[^"]*"|'[^']*'|[\p{L}\p{N}_=+.\/-]*[\p{L}\p{N}_]))?)/gu;
 // Options parted only by a space belong together, as in --culture Block --culture Rep.
-const OPTION = /--(?:(before-after)|([a-z-]+)(?: ("[^"]*"|'[^']*'|[\p{L}\p{N}_=+.\/-]*[\p{L}\p{N}_]))?)/gu;
 const RUN = new RegExp(`(?:${OPTION.source})(?: (?:${OPTION.source}))*`, "gu");
 const PLACEHOLDER = /\b(COLUMN|DATE|DAYS|NAME|TEXT)\b/;
 

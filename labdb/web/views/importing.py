@@ -1,13 +1,12 @@
 """Importing a spreadsheet: first a preview of what is understood, then the same file again to store it."""
 
-from typing import Any
-
 from fastapi import APIRouter, Request, Response
 
 from labdb.errors import LabError, unknown
+from labdb.files.hints import parse_stages
+from labdb.files.summary import ImportSummary, facts_of
 from labdb.lab.experiments import list_experiments
 from labdb.lab.session import Lab
-from labdb.protocol.counts import parse_pairs
 from labdb.web import jobs
 from labdb.web.access import Scientist
 from labdb.web.forms import Fields, Form
@@ -31,17 +30,13 @@ def ask(request: Request, lab: Scientist) -> Response:
 @router.post("/import")
 async def upload(request: Request, lab: Scientist, form: Form) -> Response:
     preview = form.ticked("dry_run")
-    summary, lines = await imported(request, lab, form, dry_run=preview)
+    summary = await imported(request, lab, form, dry_run=preview)
     if preview:
-        # Each line is a heading, padded with spaces, and its text.
-        facts = [line.partition("  ")[::2] for line in lines[:-1]]
-        return page(request, "import_preview", summary=summary, facts=facts, outcome=lines[-1])
-    return go_to("/experiment", experiment=summary["experiment"])
+        return page(request, "import_preview", summary=summary, facts=facts_of(summary))
+    return go_to("/experiment", experiment=summary.experiment)
 
 
-async def imported(
-    request: Request, lab: Lab, form: Fields, *, dry_run: bool
-) -> tuple[dict[str, Any], list[str]]:
+async def imported(request: Request, lab: Lab, form: Fields, *, dry_run: bool) -> ImportSummary:
     if strange := [name for name in form.sent if name not in (*_FIELDS, "experiment", "file")]:
         raise LabError(str(unknown("option", strange[0], _FIELDS)))
     if (file := form.file("file")) is None:
@@ -55,7 +50,7 @@ async def imported(
         name=file.filename,
         dry_run=dry_run,
         culture=form.lines("culture"),
-        stages=parse_pairs((each if "=" in each else f"{each}=" for each in form.lines("stage")), "L=larvae"),
+        stages=parse_stages(form.lines("stage")),
         factors=form.lines("factor"),
         ignore=form.lines("ignore"),
         interval=form.whole("interval") if form["interval"].strip() else None,
