@@ -81,9 +81,9 @@ def parse_pairs(items: Iterable[str], example: str = "L=113") -> dict[str, str]:
     for item in items:
         name, sign, value = (part.strip() for part in item.partition("="))
         if not (name and sign):
-            raise LabError(f"'{item}' is not of the form NAME=VALUE, as in {example}.")
+            raise LabError(f"'{item[:40]}' is not of the form NAME=VALUE, as in {example}.")
         if name in pairs:
-            raise LabError(f"{name} is given twice. Give it once.")
+            raise LabError(f"{name[:40]} is given twice. Give it once.")
         pairs[name] = value
     return pairs
 

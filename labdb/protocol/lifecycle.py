@@ -87,12 +87,6 @@ def corrected(census: Census, counted: Counts, adjustment: Mapping[str, int] | N
         else:
             imposed[stage] = None if was is None or was + new - old < 0 else was + new - old
     changed = replace(census, counted=counted, imposed=imposed)
-    if census.adjustment is None and not adjustment:
-        # Imported as already manipulated: its numbers are the returned ones, whatever was done.
-        given = {stage: count for stage, count in counted.items() if count != census.counted.get(stage)}
-        return replace(
-            changed, returned={stage: given.get(stage, was) for stage, was in census.returned.items()}
-        )
     return confirmed(changed, {**(census.adjustment or {}), **(adjustment or {})})
 
 
