@@ -12,7 +12,8 @@ from labdb.cli.shared import Cultures, Experiment, Json
 from labdb.errors import LabError
 
 if TYPE_CHECKING:
-    from labdb.lab.dynamics import Ends, Subject
+    from labdb.lab.dynamics import Ends
+    from labdb.lab.regimes import Subject
     from labdb.lab.session import Lab
 
 app = typer.Typer()

@@ -1,13 +1,10 @@
 """How a census looks at the terminal: the bottle, then its flags, then the instruction."""
 
-import shutil
-import sys
-from textwrap import fill
-
 import typer
 
 from labdb.analysis.flags.base import Assessment
 from labdb.cli import show
+from labdb.cli.show import fitted
 from labdb.lab.recording import Entry
 from labdb.protocol.counts import in_symbols, in_words
 from labdb.protocol.record import Census, Experiment
@@ -16,13 +13,6 @@ from labdb.words import when
 
 def bottle(experiment: Experiment, culture: str, day: int) -> str:
     return f"{experiment.title} · culture {culture} ({experiment.cultures[culture].treatment}) · {when(day)}"
-
-
-def fitted(text: str, indent: str = "") -> str:
-    """Broken between words at a terminal, which would break it inside a number. A pipe gets one line."""
-    if not sys.stdout.isatty():
-        return text
-    return fill(text, shutil.get_terminal_size().columns, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def show_entry(entry: Entry) -> None:

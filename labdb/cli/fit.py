@@ -1,16 +1,17 @@
 """labdb fit and labdb fits."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labdb.cli import shared, show
+from labdb.cli.sections import show_table
 from labdb.cli.shared import Cultures, Experiment, Json, Seed
 
 if TYPE_CHECKING:
     from labdb.analysis.fitting.result import Fit
-    from labdb.report.document import Table
 
 app = typer.Typer()
 
@@ -98,9 +99,8 @@ def fit(
         return
     show_fit(result)
     if result.number:
-        show.aside(
-            f"\nForecasts and flags now go by this fit. For more: labdb fits EXP {result.number} --checks"
-        )
+        more = shlex.join(["labdb", "fits", result.experiment, str(result.number), "--checks"])
+        show.aside(f"\nForecasts and flags now go by this fit. For more: {more}")
 
 
 @app.command()
@@ -160,12 +160,6 @@ def _list(experiment: str, found: list["Fit"], json: bool) -> None:
         show.aside("Forecasts, flags and the report go by the last.")
 
 
-def _table(table: "Table | None", before: str = "") -> None:
-    if table and table.rows:
-        show.line(f"\n{before}".rstrip())
-        show.table(table.columns, table.rows)
-
-
 def show_fit(result: "Fit", *, in_full: bool = False) -> None:
     from labdb.report.sections import fit as parts
 
@@ -173,21 +167,23 @@ def show_fit(result: "Fit", *, in_full: bool = False) -> None:
         f"{_title(result)}: {f'fit {result.number}' if result.number else 'a fit that is not stored'}"
     )
     show.line(f"{result.description}.")
-    _table(parts.estimates_table(result))
+    # Estimates get more digits here than on a page, to be copied from.
+    estimates = parts.estimates_table(result)
+    show.line()
+    show.table(estimates.columns, estimates.rows)
     show.line(f"\n{parts.likelihood_sentence(result)}\n{parts.intervals_sentence(result)}")
-    if in_full and (sigma := parts.sigma_table(result)):
-        _table(sigma, sigma.caption)
+    if in_full:
+        show_table(parts.sigma_table(result))
     if result.checks:
         show.line(f"\n{parts.checks_sentence(result)}")
     for by_culture in (False, True) if in_full else (False,):
         if in_full:
-            table = parts.checks_table(result, by_culture=by_culture)
-            _table(table, "" if by_culture else table.caption)
+            show_table(parts.checks_table(result, by_culture=by_culture), whole=True)
         for sentence in parts.failures(result, by_culture=by_culture):
             show.line(f"  {sentence}")
     for sentence, table in parts.validation(result, by_culture=in_full):
         if in_full:
-            _table(table, table.caption)
+            show_table(table, whole=True)
         show.line(sentence)
     if result.sharing:
         show.line(result.sharing.sentence)

@@ -1,8 +1,7 @@
 """A report's sections as a command's output: text in the terminal, and figures and tables in files."""
 
-import shutil
-import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +10,7 @@ import typer
 from labdb.cli import show
 from labdb.errors import LabError
 from labdb.output import write_file
-from labdb.report.document import Caution, Part, Points, Section, Table
+from labdb.report.document import DASH, Caution, Part, Points, Section, Table
 from labdb.report.style import FORMATS, Plot
 from labdb.words import amount, listing
 
@@ -71,23 +70,24 @@ def _content(form: str, parts: Sequence[Part | None], simulated: bool) -> str | 
     raise LabError("Nothing was found to draw. Leave out --output to see why.")
 
 
-def _wrapped(text: str, lead: str = "") -> str:
-    width = min(shutil.get_terminal_size((110, 24)).columns, 110)
-    return textwrap.fill(
-        text, width, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
-    )
-
-
 def _print(part: Part) -> None:
     if isinstance(part, str):
-        show.line(f"\n{_wrapped(part)}")
+        show.line(f"\n{show.fitted(part)}")
     elif isinstance(part, Caution):
         show.line()
         show.warning(part.text)
     elif isinstance(part, Points):
-        show.line("\n".join(_wrapped(item, "  - ") for item in part.items))
-    elif isinstance(part, Table):
-        show.line(f"\n{_wrapped(part.caption)}")
-        show.table(part.columns, part.rows[: part.most])
+        show.line("\n".join(show.fitted(item, "  - ") for item in part.items))
+    elif isinstance(part, Table) and part.most:
+        show_table(part)
         if hidden := part.rows[part.most :]:
             show.aside(f"And {amount(len(hidden), 'more rows')}: --json has them all.")
+
+
+def show_table(table: Table | None, *, whole: bool = False) -> None:
+    """Under its caption, with the columns and the rounding that it has in the report."""
+    if table and table.rows:
+        columns = replace(table, most=len(table.rows) if whole else table.most).shown()
+        show.line(f"\n{show.fitted(table.caption)}")
+        rows = zip(*(["-" if text == DASH else text for text in each.texts] for each in columns), strict=True)
+        show.table([each.name for each in columns], rows)

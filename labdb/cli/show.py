@@ -1,12 +1,16 @@
 """Printing. Users' text is never read as markup, and Rich is imported only where it is used."""
 
 import json
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from textwrap import fill
 from typing import Any
 
 import typer
+
+_WIDEST = 110
 
 
 def as_json(value: Any) -> None:
@@ -15,6 +19,17 @@ def as_json(value: Any) -> None:
 
 def line(text: str = "") -> None:
     typer.echo(text)
+
+
+def fitted(text: str, lead: str = "") -> str:
+    """Broken between words at a terminal, which would break it inside a number. A pipe gets one line.
+
+    Later lines are indented as far as `lead`, which starts the first.
+    """
+    if not sys.stdout.isatty():
+        return lead + text
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+    return fill(text, width, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False)
 
 
 def heading(text: str) -> None:

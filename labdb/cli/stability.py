@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from labdb.cli import shared, show
+from labdb.cli.sections import show_table
 from labdb.cli.shared import Cultures, Experiment, Json
 from labdb.words import amount, when
 
 if TYPE_CHECKING:
     from labdb.analysis.stability.study import Stability
-    from labdb.report.document import Table
 
 app = typer.Typer()
-# With more cultures than this, the terminal shows a line for each treatment.
-_MOST_LISTED = 24
 
 
 @app.command()
@@ -100,17 +98,17 @@ def show_stability(result: "Stability", details: bool = False) -> None:
     findings = words.verdict_findings(result) + words.rhythm_findings(result)
     compared = len(result.layout.groups) > 1
     show.line("\n".join(findings + (words.treatment_findings(result) if compared else [])))
-    if details or len(result.cultures) <= _MOST_LISTED:
+    if details or len(result.cultures) <= words.MOST_LISTED:
         _show_cultures(result)
-        _show_table(tables.constancy_table(result))
-        _show_table(tables.ring_table(result))
+        show_table(tables.constancy_table(result), whole=True)
+        show_table(tables.ring_table(result), whole=True)
     elif result.local("response_surface"):
         _show_verdicts(result)
-    if compared or len(result.cultures) > _MOST_LISTED:
-        _show_table(tables.means_table(result))
-        _show_table(tables.tests_table(result))
+    if compared or len(result.cultures) > words.MOST_LISTED:
+        show_table(tables.means_table(result), whole=True)
+        show_table(tables.tests_table(result), whole=True)
     if details:
-        _show_table(tables.candidate_table(result))
+        show_table(tables.candidate_table(result), whole=True)
     if result.warnings:
         show.line()
     for warning in result.warnings:
@@ -155,11 +153,3 @@ def _show_verdicts(result: "Stability") -> None:
         ["treatment", *verdicts],
         ([group, *(tally[group, verdict] for verdict in verdicts)] for group in result.layout.groups),
     )
-
-
-def _show_table(table: "Table") -> None:
-    from labdb.report.document import cell_text
-
-    if table.rows:
-        show.aside(f"\n{table.caption}")
-        show.table(table.columns, ([None if c is None else cell_text(c) for c in row] for row in table.rows))

@@ -13,12 +13,13 @@ from labdb.analysis.fitting.result import Fit
 from labdb.analysis.fitting.run import fit_record
 from labdb.errors import LabError, NotFound
 from labdb.lab.experiments import checked_seed
+from labdb.lab.inputs import cultures_named
 from labdb.lab.series import load_record
 from labdb.lab.session import Lab, reading, writing
-from labdb.output import write_file
 from labdb.protocol.record import Record
 from labdb.protocol.schedule import When, day_of
 from labdb.report.document import Section
+from labdb.report.folder import write_folder
 from labdb.store import censuses
 from labdb.store.fits import add_fit, fit_ids, read_fit, signature_of
 from labdb.words import some_of
@@ -62,14 +63,14 @@ def fit(
         model=model,
         noise=noise,
         method=method,
-        cultures=as_names(cultures),
+        cultures=_cultures(record, cultures),
         ci=ci,
         stage=stage,
         fix={name: float(value) for name, value in (fix or {}).items()},
         by=by,
-        separate=as_names(separate),
+        separate=_names(separate),
         exclude=excluded(record, exclude),
-        withhold=as_names(withhold),
+        withhold=_cultures(record, withhold),
         use_withheld=use_withheld,
         use_dead=use_dead,
         refits=refits,
@@ -105,12 +106,19 @@ def compare(
         return compare_fits([get_fit(lab, experiment, number) for number in dict.fromkeys(fits)])
     record = load_record(lab, experiment)
     options = FitOptions(
-        cultures=as_names(cultures), stage=stage, fix=dict(fix or {}), exclude=excluded(record, exclude)
+        cultures=_cultures(record, cultures),
+        stage=stage,
+        fix=dict(fix or {}),
+        exclude=excluded(record, exclude),
     )
-    return compare_record(record, as_names(models), as_names(noises), options)
+    return compare_record(record, _names(models), _names(noises), options)
 
 
-def as_names(names: Sequence[str] | None) -> tuple[str, ...]:
+def _cultures(record: Record, names: Sequence[str] | None) -> tuple[str, ...]:
+    return tuple(cultures_named(record.experiment, names) or ())
+
+
+def _names(names: Sequence[str] | None) -> tuple[str, ...]:
     """One name by itself is not a list of its letters."""
     return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names or ())))
 
@@ -118,7 +126,7 @@ def as_names(names: Sequence[str] | None) -> tuple[str, ...]:
 def excluded(record: Record, given: Sequence[str] | None) -> tuple[tuple[str, int], ...]:
     """Censuses written as CULTURE:WEEK, as cultures and days."""
     places = []
-    for text in as_names(given):
+    for text in _names(given):
         if not (match := _CENSUS.fullmatch(text)):
             raise LabError(f"'{text}' does not name a census. Write CULTURE:WEEK, as in C:6, or C:day4.")
         moment = cast(When, {match[2] or "week": float(match[3])})
@@ -154,12 +162,7 @@ def save_figures(result: Fit, folder: str | Path, form: str = "png") -> list[Pat
     """Write a fit's figures into a folder, which is made if need be."""
     from labdb.report.sections.fit_figures import plots
 
-    images = {Path(folder) / f"{plot.name}.{form}": plot.render(form) for plot in plots(result)}
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise LabError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from None
-    return [write_file(path, image) for path, image in images.items()]
+    return write_folder(folder, {f"{plot.name}.{form}": plot.render(form) for plot in plots(result)})
 
 
 def _stored(lab: Lab, experiment: str, which: slice | int) -> list[Fit]:

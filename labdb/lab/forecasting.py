@@ -7,7 +7,8 @@ from labdb.analysis.forecast import Footing, Forecast, outlooks
 from labdb.errors import LabError
 from labdb.lab.basis import basis_for
 from labdb.lab.experiments import checked_seed
-from labdb.lab.fitting import as_names, latest_fit
+from labdb.lab.fitting import latest_fit
+from labdb.lab.inputs import cultures_named
 from labdb.lab.series import load_record
 from labdb.lab.session import Lab
 from labdb.store.fits import FittedSets
@@ -39,7 +40,7 @@ def forecast(
     record, fit = load_record(lab, experiment), latest_fit(lab, experiment)
     design = record.experiment
     seed = design.seed if seed is None else checked_seed(seed)
-    names = [design.culture(name).id for name in as_names(cultures)]
+    names = cultures_named(design, cultures)
     names = names or [each.id for each in design.cultures.values() if each.status == "active"]
     fitted = FittedSets(fit.number or 0, fit.model, fit.options.stage, fit.sets) if fit else None
     treatments = {design.cultures[name].treatment: design.treatment(name) for name in names}

@@ -15,6 +15,7 @@ from labdb.lab.session import Lab, reading
 from labdb.lab.stability import stability_sections
 from labdb.output import write_file
 from labdb.report.document import Document, Points, Section, Table
+from labdb.report.folder import write_folder
 from labdb.report.html import to_html
 from labdb.report.sections.design import design_section
 from labdb.report.sections.handling import deviations_section, manipulations_section
@@ -42,16 +43,17 @@ def build_report(lab: Lab, experiment: str) -> Document:
     flagged = {(flag.culture or "", flag.day) for flag in list_flags(lab, experiment) if flag.about_counts}
     opening = design_section(record, today)
     series = series_section(record, one_step_forecasts(lab, experiment), flagged)
-    science = [
-        *gathered("Dynamics", dynamics_sections),
-        *gathered("Fit", fit_sections),
-        *gathered("Stability", stability_sections),
-    ]
+    dynamics, fit = gathered("Dynamics", dynamics_sections), gathered("Fit", fit_sections)
+    stability, periods = gathered("Stability", stability_sections), periods_section(record)
     attention = [deviations_section(record, history), *gathered("Flags", flag_sections)]
-    findings = [line for section in (opening, *attention, *science) for line in section.findings]
+    # How good the fit is comes before what it predicts.
+    telling = (opening, *attention, periods, *fit, *dynamics, *stability)
+    body = [opening, series, *dynamics, *fit, *stability, periods, manipulations_section(record), *attention]
+    empty = [f"{section.title}. {section.excuse}" for section in body if section.excuse]
     sections = [
-        Section("Findings", [Points(findings)]),
-        *(opening, series, *science, periods_section(record), manipulations_section(record), *attention),
+        Section("Findings", [Points([line for section in telling for line in section.findings])]),
+        *(section for section in body if not section.excuse),
+        *([Section("Nothing to show", [Points(empty)])] if empty else []),
         provenance_section(record, history),
     ]
     subtitle = " · ".join(filter(None, [design.protocol.title, f"report of {today}"]))
@@ -65,9 +67,13 @@ def report_html(lab: Lab, experiment: str) -> str:
 
 def report_pdf(lab: Lab, experiment: str, *, paper: str = "a4") -> bytes:
     """The report as a PDF, on a4 or letter paper."""
+    return _pdf(build_report(lab, experiment), paper)
+
+
+def _pdf(document: Document, paper: str) -> bytes:
     from labdb.report.pdf import to_pdf
 
-    return to_pdf(build_report(lab, experiment), paper)
+    return to_pdf(document, paper)
 
 
 def write_report(
@@ -81,26 +87,18 @@ def write_report(
     if ending not in (".html", ".htm", ".pdf"):
         raise LabError(f"A report is HTML or PDF. End the name {output} in .html or .pdf.")
     document = build_report(lab, experiment)
-    if ending == ".pdf":
-        from labdb.report.pdf import to_pdf
-
-        path = write_file(output, to_pdf(document, paper))
-    else:
-        path = write_file(output, to_html(document))
+    path = write_file(output, _pdf(document, paper) if ending == ".pdf" else to_html(document))
     if files is not None:
         write_parts(document, files)
     return path
 
 
 def write_parts(document: Document, folder: Where) -> None:
-    try:
-        Path(folder).mkdir(exist_ok=True)
-    except OSError as error:
-        raise LabError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from None
     mark = "-simulated" if document.simulated else ""
+    files: dict[str, str | bytes] = {}
     for part in document.parts():
         if isinstance(part, Plot):
-            for form in ("svg", "png"):
-                write_file(Path(folder) / f"{part.name}{mark}.{form}", part.render(form, 300))
+            files |= {f"{part.name}{mark}.{form}": part.render(form, 300) for form in ("svg", "png")}
         elif isinstance(part, Table):
-            write_file(Path(folder) / f"{part.name}{mark}.csv", csv_text(part.columns, part.rows))
+            files[f"{part.name}{mark}.csv"] = csv_text(part.columns, part.rows)
+    write_folder(folder, files)

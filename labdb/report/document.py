@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 
 from labdb.report.style import Plot
 from labdb.words import amount
 
 # None is shown as a dash; a float is shown to four significant digits, and saved whole.
 Cell = str | int | float | None
+DASH = "–"
+_LARGE = 30
 
 
 @dataclass(frozen=True)
@@ -21,19 +24,23 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is a file name without its ending. The page shows the first `most` rows; the CSV holds all."""
+    """`name` is a file name without its ending. The page shows the first `most` rows; the CSV holds all.
+
+    With `places`, the page rounds to so many, or to none in a column of large numbers.
+    """
 
     name: str
     caption: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     most: int = 60
+    places: int | None = None
 
     def shown(self) -> list[Column]:
         """The first rows as text, without the columns that have nothing in them."""
         by_column = zip(*self.rows[: self.most], strict=True) if self.rows else ([] for _ in self.columns)
         return [
-            Column(name, _texts(cells), not any(isinstance(cell, str) for cell in cells))
+            Column(name, _texts(cells, self.places), not any(isinstance(cell, str) for cell in cells))
             for name, cells in zip(self.columns, by_column, strict=True)
             if not cells or any(cell not in (None, "") for cell in cells)
         ]
@@ -73,6 +80,11 @@ class Section:
     parts: Sequence[Part]
     findings: Sequence[str] = field(default_factory=tuple)
 
+    @property
+    def excuse(self) -> str | None:
+        """The line that says why it is empty, if that is all it holds."""
+        return self.parts[0] if len(self.parts) == 1 and isinstance(self.parts[0], str) else None
+
 
 @dataclass(frozen=True)
 class Document:
@@ -99,16 +111,19 @@ class Document:
 SIMULATED = "Simulated data. These numbers come from a model; no animals were counted."
 
 
-def _texts(cells: Sequence[Cell]) -> list[str]:
+def _texts(cells: Sequence[Cell], places: int | None) -> list[str]:
     """Numbers that were rounded keep their places, so that the points line up."""
     floats = [cell for cell in cells if isinstance(cell, float)]
-    places = next((n for n in range(5) if all(round(each, n) == each for each in floats)), None)
-    return [cell_text(cell, places) for cell in cells]
+    if places is None:
+        places = next((n for n in range(5) if all(round(each, n) == each for each in floats)), None)
+    elif floats and median(map(abs, floats)) >= _LARGE:
+        places = 0
+    return [_text(cell, places) for cell in cells]
 
 
-def cell_text(cell: Cell, places: int | None = None) -> str:
+def _text(cell: Cell, places: int | None) -> str:
     if not isinstance(cell, float):
-        return "–" if cell is None else str(cell)
+        return DASH if cell is None else str(cell)
     if abs(cell) < 1e9 and (places is not None or abs(cell) >= 1e4):
-        return f"{cell + 0:.{places or 0}f}"
+        return f"{cell:z.{places or 0}f}"
     return f"{cell:.4g}"

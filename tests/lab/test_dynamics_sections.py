@@ -15,7 +15,7 @@ def test_the_findings_say_what_is_predicted_and_that_the_data_agree(lab):
     sections = dynamics_sections(lab, "x")
     predicted, agreed = sections[0].findings
     assert "an invariant loop for SS/mu_a-0.96" in predicted
-    assert agreed == "The data agree with it in every treatment."
+    assert agreed == "The data agree with it in every treatment, in mean, spread and autocorrelation."
     plots = parts(sections, Plot)
     assert list(plots) == ["state-space", "bifurcation", "bifurcation-2"]
     assert all(

@@ -22,7 +22,7 @@ def test_open_and_decided_flags_are_listed_apart(lab):
     add_census(lab, "x", "2", {"L": 4, "P": 200, "A": 400}, week=2)
     accept_flag(lab, "x", "2", week=2, reason="two bottles were merged")
     section, _ = flag_sections(lab, "x")
-    assert section.findings == ["1 flag is open, 1 at the level alert."]
+    assert section.findings == ["1 flag is open, 1 at the level alert. Look first at culture 1 (week 2)."]
     assert [row[:3] for row in tables(section)["flags-open"]] == [["1", 2, "forecast"]]
     assert tables(section)["flags-decided"][0][-2:] == ["accepted by tech", "two bottles were merged"]
 

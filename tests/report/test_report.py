@@ -8,8 +8,11 @@ import pypdfium2
 import pytest
 
 import labdb
-from labdb.report.document import Table
+from labdb.lab.reporting import build_report
+from labdb.report.document import Document, Section, Table
+from labdb.report.pdf import to_pdf
 from labdb.report.sections.periods import periods_section
+from labdb.report.style import Plot
 from tests.builders import protocol_text
 
 HOSTILE = "<script>alert(1)</script> $x^$ & =1+1"
@@ -39,6 +42,52 @@ def test_the_main_job_on_real_data(cli, real_file):
     assert "7.898" in page.text
     assert "2-cycle" in page.text
     assert "simulated data" not in page.text.lower()
+
+
+def findings(lab, name):
+    return " ".join(build_report(lab, name).sections[0].parts[0].items)
+
+
+def test_the_findings_name_the_slips_and_say_when_nothing_is_fitted(lab, real_file):
+    labdb.import_file(lab, "x", real_file("desharnais-1980-controls.csv"))
+    told = findings(lab, "x")
+    assert "Look first at culture B (week 34) and culture C (week 6)." in told
+    assert "There is no fit" in told
+
+
+def test_the_findings_warn_of_a_poor_fit_before_they_give_its_predictions(lab, real_file):
+    labdb.import_file(lab, "x", real_file("nagy-lab-pilot.xlsx"), unit="census")
+    labdb.fit(lab, "x")
+    told = findings(lab, "x")
+    assert "explains none of the variation in L" in told
+    assert told.index("with care: c_el is on a bound; its residuals fail") < told.index("The model predicts")
+
+
+def test_sixty_short_series_take_one_figure_and_no_long_table(lab, real_file):
+    labdb.import_file(lab, "x", real_file("tribolium-adults-wide.csv"))
+    report = build_report(lab, "x")
+    (figure,) = (part for part in report.parts() if isinstance(part, Plot) and "series" in part.name)
+    assert "W5/Oat/19-Jul" in figure.render().decode()
+    tables = {part.name: part for part in report.parts() if isinstance(part, Table)}
+    assert max(min(len(each.rows), each.most) for each in tables.values()) == 12
+    assert len(tables["stability-constancy"].rows) == 60
+    assert min(row[-2] for row in tables["stability-treatments"].rows) == 0
+    assert "up to day 133" in report.sections[0].parts[0].items[0]
+
+
+def test_empty_sections_are_gathered_under_one_heading(lab):
+    labdb.create_experiment(lab, "x", "refuges")
+    titles = [section.title for section in build_report(lab, "x").sections]
+    assert titles == ["Findings", "Design and methods", "Nothing to show", "To reproduce this"]
+
+
+@pytest.mark.parametrize("lines", range(30, 44))
+def test_a_heading_and_its_opening_stay_on_the_page_of_their_figure(lines):
+    figure = Plot("f", "The caption.", lambda figure: None, 2.0, 0.5)
+    sections = [Section("First", ["text"] * lines), Section("Second", ["Opening.", figure])]
+    pages = pypdfium2.PdfDocument(to_pdf(Document("t", "", False, sections)))
+    (page,) = (text for each in pages if "Second" in (text := each.get_textpage().get_text_range()))
+    assert "The caption." in page
 
 
 def test_on_day_one_each_section_says_why_it_is_empty(lab):
@@ -81,7 +130,10 @@ def test_the_methods_tell_the_experiment_as_it_was_run_and_text_stays_text(event
 
 
 def test_means_and_variability_before_during_and_after(eventful):
-    (table,) = periods_section(labdb.load_record(eventful, HOSTILE)).parts
+    section = periods_section(labdb.load_record(eventful, HOSTILE))
+    (table,) = section.parts
+    # Larvae: 10, 11 | 12, 13 in one culture, and 77, 11 | 12, 13 in the other: (0.7 + 46.7) / 2, then 0.7.
+    assert "the standard deviation of larvae went from 24 to 1 in" in section.findings[0]
     adults = {row[1]: row[-2:] for row in table.rows}
     # Returned: 10, 20 | 130, 150 | 70, 99 in one culture, and 20, 30 | 140, 160 | 80, 110 in the other.
     assert adults == {
@@ -129,3 +181,8 @@ def test_a_table_lines_up_its_points_and_drops_empty_columns():
         ("d", ["x", "–"]),
     ]
     assert table.rest.startswith("1 more row:")
+
+
+def test_a_table_may_round_for_the_page_and_large_numbers_lose_their_places():
+    table = Table("t", "", ["a", "b"], [[523.14, -0.001], [85.55, 0.8471]], places=2)
+    assert [each.texts for each in table.shown()] == [["523", "86"], ["0.00", "0.85"]]

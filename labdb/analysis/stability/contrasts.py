@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, reduce
 from itertools import combinations, product
-from math import prod
+from math import inf, prod
 from statistics import fmean
 from typing import Any
 
@@ -101,15 +101,20 @@ def layout(experiment: Experiment, cultures: Sequence[str], block: str | None = 
     return Layout(unit, bool(block), factors, {each.id: cells[each.treatment] for each in bottles}, units)
 
 
-def compare_groups(design: Layout, measure: str, values: Mapping[str, float | None]) -> Comparison:
-    """`values` are by culture. Those of one unit in one group are averaged first."""
+def compare_groups(
+    design: Layout, measure: str, values: Mapping[str, float | None], floor: float = -inf
+) -> Comparison:
+    """`values` are by culture. Those of one unit in one group are averaged first.
+
+    `floor` is the least that the measure can be, and so where its intervals stop.
+    """
     members: dict[Cell, dict[str, list[float]]] = {cell: {} for cell in product(*design.factors.values())}
     for culture, value in values.items():
         if value is not None:
             members[design.cell[culture]].setdefault(design.member_of[culture], []).append(value)
     table = {cell: {unit: fmean(each) for unit, each in units.items()} for cell, units in members.items()}
     groups = {"/".join(cell): np.array([*units.values()]) for cell, units in table.items() if units}
-    means = {name: _mean_with_interval(each) for name, each in groups.items()}
+    means = {name: _mean_with_interval(each, floor) for name, each in groups.items()}
     sizes = {name: each.size for name, each in groups.items()}
     try:
         return Comparison(measure, means, sizes, _effects(design, list(table.values())))
@@ -117,12 +122,12 @@ def compare_groups(design: Layout, measure: str, values: Mapping[str, float | No
         return Comparison(measure, means, sizes, [], str(error))
 
 
-def _mean_with_interval(values: Array) -> Estimate:
+def _mean_with_interval(values: Array, floor: float) -> Estimate:
     mean = float(values.mean())
     if values.size < 2:
         return Estimate(mean)
     half = float(stdtrit(values.size - 1, 0.975) * values.std(ddof=1) / np.sqrt(values.size))
-    return Estimate(mean, mean - half, mean + half)
+    return Estimate(mean, max(mean - half, floor), mean + half)
 
 
 def _effects(design: Layout, cells: list[dict[str, float]]) -> list[Effect]:

@@ -75,7 +75,7 @@ def study(record: Record, stage: str, options: Options) -> Stability:
     ]
     rings = _rings(experiment, series)
     comparisons = [
-        compare_groups(design, measure, values)
+        compare_groups(design, measure, values, floor=-1.0 if measure == "synchrony" else 0.0)
         for measure, values in _measures(cultures, rings).items()
         if any(values.values())
     ]

@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Sequence
 
 from labdb.protocol import describe
 from labdb.protocol.record import Experiment, Record
 from labdb.report.document import Part, Points, Section, Table
-from labdb.words import amount, listing, sentence, some_of, when
+from labdb.words import amount, listing, number, sentence, some_of, when
 
 
 def members(experiment: Experiment) -> dict[str, list[str]]:
@@ -17,17 +18,28 @@ def members(experiment: Experiment) -> dict[str, list[str]]:
     return {name: cultures for name, cultures in groups.items() if cultures}
 
 
+def time_unit(experiment: Experiment) -> tuple[str, int]:
+    """Its name and its days: weeks, unless the censuses fall between them."""
+    unit = experiment.protocol.time_unit
+    return unit, 7 if unit == "week" else 1
+
+
+def which_cultures(names: Sequence[str]) -> str:
+    """'culture 7', 'cultures 7 and 12': a bare number would be read as a count."""
+    return f"{'culture' if len(names) == 1 else 'cultures'} {some_of(names)}"
+
+
 def design_section(record: Record, today: dt.date) -> Section:
     experiment, protocol = record.experiment, record.experiment.protocol
     rows = []
     for name, cultures in members(experiment).items():
         treatment = protocol.treatment(name)
         marked = [f"{each}*" if experiment.cultures[each].withheld else each for each in cultures]
-        rows.append([name, some_of(marked, 16), " ".join(describe.rules_in_words(protocol, treatment))])
-    withheld = any(culture.withheld for culture in experiment.cultures.values())
-    caption = "Treatments and their rules." + (
-        " A star marks a culture withheld from fitting." if withheld else ""
-    )
+        rules = " ".join(describe.rules_in_words(protocol, treatment)) if protocol.has_rules else None
+        rows.append([name, some_of(marked, 16), rules])
+    caption = "Treatments and their rules." if protocol.has_rules else "Treatments. None has a rule."
+    if any(culture.withheld for culture in experiment.cultures.values()):
+        caption += " A star marks a culture withheld from fitting."
     parts: list[Part] = [
         " ".join(_planned(record)),
         " ".join(_as_run(record)),
@@ -72,7 +84,7 @@ def _as_run(record: Record) -> list[str]:
     instructed = [each for each in counted if each.status == "done" and each.instruction]
     tallies = {
         "censuses missed": len(made) - len(counted),
-        "with a stage not counted": sum(
+        "censuses that lack a stage's count": sum(
             any(each.counted.get(stage) is None for stage in each.imposed) for each in counted
         ),
         "handled otherwise than prescribed": sum(
@@ -101,12 +113,10 @@ def _progress(record: Record, today: dt.date) -> list[str]:
     cultures = amount(len(experiment.cultures), "cultures")
     if not made:
         return [f"{cultures} are set up, and none has been counted yet."]
-    reached = when(max(census.day for census in last.values()))
-    end = (
-        f" of {when(protocol.last_day).split()[1]}"
-        if protocol.last_day and protocol.interval_days % 7 == 0
-        else ""
-    )
+    latest = max(census.day for census in last.values())
+    unit, length = time_unit(experiment)
+    reached = f"{unit} {number(latest / length)}"
+    end = f" of {number(protocol.last_day / length)}" if protocol.last_day else ""
     state = " The experiment is closed." if experiment.closed else ""
     lines = [f"{amount(made, 'censuses')} of {cultures}, up to {reached}{end}.{state}"]
 
@@ -124,5 +134,5 @@ def _progress(record: Record, today: dt.date) -> list[str]:
     if overdue and not (experiment.closed or experiment.simulated):
         needs.append(f"{amount(len(overdue), 'cultures')} overdue")
     if extinct := [name for name, census in last.items() if set(census.returned.values()) == {0}]:
-        needs.append(f"died out: {some_of(extinct)}")
+        needs.append(f"{which_cultures(extinct)} died out")
     return lines + ([sentence(f"{listing(needs)}.")] if needs else [])

@@ -12,13 +12,13 @@ from labdb.report.sections.dynamics_scans import diagram_parts
 from labdb.words import amount, listing, sentence, some_of
 
 TITLE = "Predicted dynamics"
+_MOST_FEATURES = 15
 
 
 def sections(study: Study) -> list[Section]:
     if not study.predictions:
-        return [
-            Section(TITLE, [f"No dynamics are predicted. {next(iter(study.lacking.values()), '')}".strip()])
-        ]
+        why = next(iter(study.lacking.values()), "No treatment has values to go by.")
+        return [Section(TITLE, [why], [f"No dynamics are predicted yet. {why}"])]
     predicted = predictions_section(study.predictions, study.lacking.items())
     diagrams = [part for number, each in enumerate(study.diagrams, 1) for part in diagram_parts(each, number)]
     return [predicted, Section("Bifurcation diagram", diagrams)]
@@ -67,7 +67,7 @@ def _table(predictions: list[Prediction]) -> Table:
                 each.name,
                 attractor.words + (f"; from other starts {others}" if others else ""),
                 *map(rounded, (attractor.exponent, portrait.stochastic_exponent, each.exponent)),
-                {True: "yes", False: "no", None: "not known"}[each.agreement.agrees],
+                {True: "yes", False: "no", None: None}[each.agreement.agrees],
             ]
         )
     columns = ["treatment", "attractor", "exponent", "stochastic: model", "stochastic: data", "data agree"]
@@ -130,14 +130,22 @@ def _comparison(predictions: list[Prediction]) -> list[Part]:
     rows.sort(key=lambda row: not row[-1])
     method = (
         f"To judge agreement, each treatment's cultures were simulated {SIMULATIONS} times with the model's "
-        f"noise, from their own first states. {LEVEL:.0%} of the simulations lie within all the ranges below "
-        "at once, and the data agree if they do too. Censuses under a perturbation are left out. The ranges "
-        "do not allow for error in the parameters, and agreement with a fit is weaker evidence than with "
-        "values fixed beforehand."
+        "noise, from their own first states. The features compared are each stage's mean, and the spread "
+        f"and autocorrelation of the stage that varies most. {LEVEL:.0%} of the simulations lie within all "
+        "their ranges at once, and the data agree if they do too. Censuses under a perturbation are left "
+        "out. The ranges do not allow for error in the parameters. Agreement with a fit is weaker evidence "
+        "than with values fixed beforehand, since a poor fit has wide noise, and so wide ranges."
     )
     columns = ["treatment", "feature", "observed", "model: low", "model: high", "verdict"]
     caption = "Features of the series against their ranges under the model; any outside come first."
-    return [*parts, method, Table("dynamics-agreement", caption, columns, rows, most=15)]
+    # Of many rows, only those that tell against the model are worth the page.
+    most = (
+        _MOST_FEATURES
+        if len(rows) <= _MOST_FEATURES
+        else min(sum(bool(row[-1]) for row in rows), _MOST_FEATURES)
+    )
+    method += "" if most else f" All {len(rows)} features lie within their ranges."
+    return [*parts, method, Table("dynamics-agreement", caption, columns, rows, most)]
 
 
 def _feature(feature: Feature) -> str:
@@ -166,7 +174,8 @@ def _agreed(predictions: list[Prediction]) -> str:
     open_ = f" {amount(rest, 'treatments')} cannot be judged." if rest else ""
     if not against:
         where = f" in {some_of((each.name for each in judged), 4)}" if rest else " in every treatment"
-        return f"The data agree with it{where if len(predictions) > 1 else ''}.{open_}"
+        where = where if len(predictions) > 1 else ""
+        return f"The data agree with it{where}, in mean, spread and autocorrelation.{open_}"
     causes = [
         f"{each.name} ({_feature(one)} too {'high' if one.observed > one.high else 'low'})"
         for each in against

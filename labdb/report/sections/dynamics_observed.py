@@ -8,8 +8,8 @@ import numpy as np
 from labdb.analysis.orbits.observed import Observed, Track
 from labdb.analysis.orbits.sensitive import Sensitive
 from labdb.report.document import Cell, Part, Section, Table
+from labdb.report.panels import legend, short
 from labdb.report.sections.dynamics_model import exponent, opening, rounded, share
-from labdb.report.sections.dynamics_plots import legend, short
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot
 from labdb.words import listing, number, week_of
 

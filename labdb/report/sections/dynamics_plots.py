@@ -11,19 +11,17 @@ from labdb.analysis.orbits.portrait import Portrait
 from labdb.analysis.orbits.study import Prediction
 from labdb.dynamics.stepper import Stepper
 from labdb.models.base import Array, Model
+from labdb.report.panels import columns_for, grid, legend, name_axes, rows_for, short
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, Plot, stage_colour
 from labdb.words import amount, sentence
 
-_DATA, _OTHER = PALETTE[4], PALETTE[3]
+# A point in state space is of no one stage, so it takes no stage's colour.
+_DATA, _OTHER = "#8fa3b0", PALETTE[3]
 _PANELS, _MOST_FIGURES, _MOST_CYCLES = 12, 2, 12
 
 
 def label(model: Model, stage: str) -> str:
     return f"{sentence(model.labels[stage])} ({stage})" if stage in model.labels else stage
-
-
-def short(name: str, longest: int = 26) -> str:
-    return name if len(name) <= longest else f"{name[: longest // 2 - 1]}…{name[-(longest // 2) :]}"
 
 
 def _plane(model: Model, states: Array, *, closed: bool = False) -> tuple[Array, Array]:
@@ -52,22 +50,6 @@ def _draw_model(axes: Any, portrait: Portrait) -> None:
     axes.update_datalim([(0, 0)])
     axes.autoscale_view()
     axes.locator_params(nbins=4)
-
-
-def legend(figure: Any, panels: Sequence[Any]) -> None:
-    """One for all the panels, with each name once."""
-    entries = {line.get_label(): line for axes in panels for line in axes.lines if line.get_label()[0] != "_"}
-    if entries:
-        box = figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 4))
-        for handle in box.legend_handles:
-            handle.set(markersize=5, alpha=1)
-
-
-def grid(figure: Any, count: int, columns: int, **shared: Any) -> list[Any]:
-    panels = list(figure.subplots(-(-count // columns), columns, squeeze=False, **shared).flat)
-    for spare in panels[count:]:
-        spare.remove()
-    return panels[:count]
 
 
 def portrait_plot(portrait: Portrait) -> Plot:
@@ -102,8 +84,8 @@ def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
     plots = []
     for first in range(0, len(shown), _PANELS):
         page = shown[first : first + _PANELS]
-        columns = len(page) if len(page) < 4 else 3 if len(page) in (5, 6, 9) else 4
-        height = 0.7 + -(-len(page) // columns) * {1: 2.8, 2: 2.5, 3: 2.0, 4: 1.75}[columns]
+        columns = columns_for(len(page))
+        height = 0.7 + rows_for(len(page), columns) * {1: 2.8, 2: 2.5, 3: 2.0, 4: 1.75}[columns]
         name, simulated = (
             f"state-space{f'-{first // _PANELS + 1}' if first else ''}",
             page[0][0].portrait.regime.simulated,
@@ -116,7 +98,7 @@ def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
 
 def _draw_state_space(page: list[list[Prediction]], columns: int, figure: Any) -> None:
     panels = grid(figure, len(page), columns)
-    for index, (axes, members) in enumerate(zip(panels, page, strict=True)):
+    for axes, members in zip(panels, page, strict=True):
         portrait, model = members[0].portrait, members[0].portrait.regime.model
         if points := [_plane(model, run.states) for each in members for run in each.runs]:
             x, y = np.hstack(points)
@@ -127,8 +109,7 @@ def _draw_state_space(page: list[list[Prediction]], columns: int, figure: Any) -
         _draw_model(axes, portrait)
         name = short(members[0].name) if len(members) == 1 else amount(len(members), "treatments")
         axes.set_title(f"{name}\n{short(portrait.attractor.words, 30)}", fontsize=7.5)
-        across, up = _axis_names(model)
-        axes.set(xlabel=across if index + columns >= len(page) else "", ylabel="" if index % columns else up)
+    name_axes(panels, columns, *_axis_names(page[0][0].portrait.regime.model))
     legend(figure, panels)
 
 
@@ -144,13 +125,13 @@ def cycles_plot(result: Cycles) -> Plot:
                 axes.plot([*row, row[0]], "o-", color=colour, label=label(model, stage))
             axes.axvline(cycle.period, color=MUTED, lw=0.5, ls=":")
             axes.locator_params(axis="x", integer=True)
-            axes.set(title=f"{index + 1}: {cycle.name}", ylabel="" if index % columns else "Animals")
-            axes.set(xlabel="Step" if index + columns >= len(shown) else "")
+            axes.set_title(f"{index + 1}: {cycle.name}")
+        name_axes(panels, columns, "Step", "Animals")
         legend(figure, panels)
 
     caption = "One turn of each cycle" + (
         f"; the first {len(shown)}." if result.cycles[_MOST_CYCLES:] else "."
     )
     return Plot(
-        "cycles", caption, draw, 0.8 + 1.6 * -(-len(shown) // columns), simulated=result.regime.simulated
+        "cycles", caption, draw, 0.8 + 1.6 * rows_for(len(shown), columns), simulated=result.regime.simulated
     )

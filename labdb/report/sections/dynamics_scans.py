@@ -2,7 +2,8 @@
 
 from collections import Counter
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
+from math import floor, log10
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from labdb.dynamics.fates import ESCAPE, kind_in_words
 from labdb.dynamics.scan import fate_in_words
 from labdb.errors import unknown
 from labdb.report.document import Cell, Part, Section, Table
+from labdb.report.panels import legend, short
 from labdb.report.sections.dynamics_model import rounded
-from labdb.report.sections.dynamics_plots import label, legend, short
+from labdb.report.sections.dynamics_plots import label
 from labdb.report.style import INK, MUTED, PALETTE, RULE, Plot, stage_colour
 from labdb.words import some_of
 
 FATE_COLUMNS = ("kind", "period", "settled", "lyapunov")
+_Row = dict[str, Any]
 
 
 def held(regime: Regime, *scanned: str) -> list[Part]:
@@ -36,7 +39,7 @@ def mark_name(mark: Mark) -> str:
     return short(mark.treatments[0], 18) + (f" +{more}" if more else "") if mark.treatments else ""
 
 
-def fate_cells(row: dict[str, Any]) -> list[Cell]:
+def fate_cells(row: _Row) -> list[Cell]:
     return [
         row["kind"] or "unbounded",
         row["period"],
@@ -63,7 +66,7 @@ def diagram_parts(diagram: Diagram, number: int = 1, stage: str | None = None) -
         *held(regime, axis.name),
         Plot(f"bifurcation{ending}", caption, draw, 4.8, simulated=regime.simulated),
         *unmarked(diagram.elsewhere),
-        _stretches(diagram, rows, f"bifurcation-ranges{ending}"),
+        _ranges_table(diagram, rows, f"bifurcation-ranges{ending}"),
     ]
 
 
@@ -91,17 +94,36 @@ def diagram_table(diagram: Diagram) -> Table:
     )
 
 
-def _stretches(diagram: Diagram, rows: list[dict[str, Any]], name: str) -> Table:
-    """Runs of points with one fate. Those too narrow to aim a treatment at are taken together."""
+def _fate(row: _Row) -> tuple[str | None, int | None]:
+    return row["kind"], row["period"]
+
+
+def _stretches(rows: list[_Row]) -> list[list[_Row]]:
+    """Runs of points with one fate. Those too narrow to aim a treatment at are taken together, or into the
+    run that they interrupt.
+    """
     narrow = max(len(rows) // 50, 1)
-    runs = [list(run) for _, run in groupby(rows, key=lambda row: (row["kind"], row["period"]))]
-    stretches: list[list[dict[str, Any]]] = []
+    runs = [list(run) for _, run in groupby(rows, key=_fate)]
+    stretches: list[list[_Row]] = []
     for wide, group in groupby(runs, key=lambda run: len(run) >= narrow):
-        alike = list(group)
-        stretches += alike if wide else [[row for run in alike for row in run]]
+        for run in group if wide else [list(chain(*group))]:
+            if (
+                wide
+                and stretches[1:]
+                and len(stretches[-1]) < narrow
+                and _fate(stretches[-2][0]) == _fate(run[0])
+            ):
+                stretches[-2:] = [[*stretches[-2], *stretches[-1], *run]]
+            else:
+                stretches.append(run)
+    return stretches
+
+
+def _ranges_table(diagram: Diagram, rows: list[_Row], name: str) -> Table:
     half = (rows[1]["value"] - rows[0]["value"]) / 2
+    places = 1 - floor(log10(2 * half)) if half > 0 else 4
     cells: list[list[Cell]] = []
-    for stretch in stretches:
+    for stretch in _stretches(rows):
         low, high = stretch[0]["value"], stretch[-1]["value"]
         exponents = [row["lyapunov"] for row in stretch if row["lyapunov"] is not None]
         inside = [
@@ -111,21 +133,21 @@ def _stretches(diagram: Diagram, rows: list[dict[str, Any]], name: str) -> Table
             for name in mark.treatments
         ]
         ends = (rounded(end(exponents), 3) if exponents else None for end in (min, max))
-        cells.append(
-            [float(f"{low:.4g}"), float(f"{high:.4g}"), _mixture(stretch), *ends, some_of(inside, 3)]
-        )
+        cells.append([round(low, places), round(high, places), _mixture(stretch), *ends, some_of(inside, 3)])
     columns = [f"{diagram.scan.axis.name} from", "to", "attractor", "exponent from", "up to", "treatments"]
     kept = len(columns) - (not any(mark.treatments for mark in diagram.marks))
     caption = "The ranges of each attractor. The middle of a wide one is the safest place for a treatment."
     return Table(name, caption, columns[:kept], [row[:kept] for row in cells], most=30)
 
 
-def _mixture(stretch: list[dict[str, Any]]) -> str:
-    fates = {(row["kind"], row["period"]) for row in stretch}
-    if len(fates) > 1:
+def _mixture(stretch: list[_Row]) -> str:
+    (usual, points), *rest = Counter(map(_fate, stretch)).most_common()
+    if rest and points >= 0.8 * len(stretch):
+        return f"{kind_in_words(*usual)}, with narrow windows"
+    if rest:
         kinds = Counter(row["kind"] or "unbounded" for row in stretch).most_common()
         return f"narrow windows: {', '.join(kind for kind, _ in kinds)}"
-    words = kind_in_words(*fates.pop(), any(row["settled"] for row in stretch))
+    words = kind_in_words(*usual, any(row["settled"] for row in stretch))
     others = Counter(fate_in_words(other) for row in stretch for other in row["others"]).most_common(1)
     return words + "".join(
         f"; beside it {'' if count == len(stretch) else 'in part '}{other}"

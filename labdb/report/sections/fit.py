@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from math import comb
 
 from labdb.analysis.fitting.checks import LEVEL, Check
 from labdb.analysis.fitting.result import Fit
@@ -11,12 +12,15 @@ from labdb.report.sections import fit_figures
 from labdb.words import amount, listing, some_of
 
 _MOST_FAILURES = 6
+_UNFITTED = "No model has been fitted yet: labdb fit makes a fit and stores it."
+# The checks as a whole speak against a fit if chance would fail so many less often than this.
+_UNLIKELY = 0.01
 _SCALES = {"log": "logarithms of the counts", "sqrt": "square roots of the counts", "raw": "counts"}
 
 
 def sections(fit: Fit | None) -> list[Section]:
     if fit is None:
-        return [Section("Model fit", ["No model has been fitted yet: labdb fit makes a fit and stores it."])]
+        return [Section("Model fit", [_UNFITTED])]
     made = (
         f"Fit {fit.number}, by {fit.made_by} on {fit.made_at.astimezone():%Y-%m-%d}"
         if fit.made_at
@@ -28,10 +32,7 @@ def sections(fit: Fit | None) -> list[Section]:
     parts += [estimates_table(fit), f"{intervals_sentence(fit)} {likelihood_sentence(fit)}"]
     parts += filter(None, [sigma_table(fit), fit_figures.observed_plot(fit), fit_figures.profile_plot(fit)])
 
-    findings = [f"{fit.description}, {_explained(fit)}."]
-    if fit.outdated or fit.warnings:
-        cautions = [f"has {amount(len(fit.warnings), 'warnings')}"] if fit.warnings else []
-        findings.append(f"The fit {listing(['is outdated'] * bool(fit.outdated) + cautions)}.")
+    findings = [f"{fit.description}, {_explained(fit)}.", *_doubts(fit)]
     return [Section("Model fit", parts, findings), _checks_section(fit), _validation_section(fit)]
 
 
@@ -61,12 +62,31 @@ def command(fit: Fit) -> str:
 
 
 def _explained(fit: Fit) -> str:
+    r2 = {each.stage: each.r2 for each in _checks(fit, False) if not each.withheld and each.r2 is not None}
     shares = [
-        f"{min(max(each.r2, 0), 0.99 if each.r2 < 1 else 1):.0%} in {each.stage}"
-        for each in fit.checks
-        if each.culture is None and not each.withheld and each.r2 is not None
+        ("none" if share < 0.005 else f"{share if share == 1 else min(share, 0.99):.0%}")
+        + f"{' of the variation' if index == 0 else ''} in {stage}"
+        for index, (stage, share) in enumerate(r2.items())
     ]
-    return f"explains {listing(shares).replace('%', '% of the variation', 1)}" if shares else "is on record"
+    return f"explains {listing(shares)}" if shares else "is on record"
+
+
+def _doubts(fit: Fit) -> list[str]:
+    """What should make a reader slow to trust the fit, as one finding."""
+    doubts = ["later entries have outdated it"] if fit.outdated else []
+    doubts += [] if fit.converged else ["its search did not converge"]
+    for status in ("on a bound", "not identifiable"):
+        if names := [label for label, each in fit.parameters.items() if each.status == status]:
+            doubts.append(f"{some_of(names, 4)} {'is' if len(names) == 1 else 'are'} {status}")
+    failed, tests = _tally(_checks(fit, by_culture=False))
+    if (
+        sum(comb(tests, n) * LEVEL**n * (1 - LEVEL) ** (tests - n) for n in range(failed, tests + 1))
+        < _UNLIKELY
+    ):
+        doubts.append(f"its residuals fail {failed} of {tests} checks")
+    lines = [f"Treat the fit and its predictions with care: {'; '.join(doubts)}."] if doubts else []
+    lines += [f"The section Model fit gives {amount(len(fit.warnings), 'warnings')}."] if fit.warnings else []
+    return [" ".join(lines)] if lines else []
 
 
 def _checks_section(fit: Fit) -> Section:
@@ -80,7 +100,7 @@ def _checks_section(fit: Fit) -> Section:
     parts += filter(None, [fit_figures.residual_plot(fit), fit_figures.qq_plot(fit)])
     if (table := checks_table(fit, by_culture=True)).rows:
         more = len(single) - _MOST_FAILURES
-        rest = [f"And {more} more, which labdb fits EXP --checks lists."] if more > 0 else []
+        rest = [f"And {more} more, which labdb fits --checks lists."] if more > 0 else []
         parts += [table, *([Points(single[:_MOST_FAILURES] + rest)] if single else [])]
     return Section("Checks of the fit", parts)
 
@@ -152,7 +172,7 @@ def sigma_table(fit: Fit) -> Table | None:
 
 def checks_sentence(fit: Fit) -> str:
     def tally(checks: Sequence[Check]) -> str:
-        tests, failed = sum(each.tests for each in checks), sum(len(each.failures) for each in checks)
+        failed, tests = _tally(checks)
         return f"{failed} of {tests} checks fail, where chance alone would fail about {LEVEL * tests:.0f}"
 
     overall, single = _checks(fit, by_culture=False), _checks(fit, by_culture=True)
@@ -160,6 +180,11 @@ def checks_sentence(fit: Fit) -> str:
         return "There are too few residuals to test."
     by_culture = f" Culture by culture, {tally(single)}." if any(each.tests for each in single) else ""
     return f"Over all cultures, {tally(overall)}.{by_culture}"
+
+
+def _tally(checks: Sequence[Check]) -> tuple[int, int]:
+    """The tests that failed, and all that were made."""
+    return sum(len(each.failures) for each in checks), sum(each.tests for each in checks)
 
 
 def _checks(fit: Fit, by_culture: bool) -> list[Check]:

@@ -10,7 +10,8 @@ from labdb.analysis.fitting.profile import CUTOFF
 from labdb.analysis.fitting.result import Fit
 from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
-from labdb.report.style import INK, MUTED, PALETTE, RULE, WIDTH, Plot, stage_colour
+from labdb.report.panels import columns_for, grid, name_axes, rows_for
+from labdb.report.style import INK, MUTED, RULE, WIDTH, Plot, stage_colour
 
 _DENSE, _MOST_PROFILES = 400, 24
 _WITHHELD = " Open rings are withheld cultures."
@@ -18,11 +19,6 @@ _WITHHELD = " Open rings are withheld cultures."
 
 def plots(fit: Fit) -> list[Plot]:
     return list(filter(None, [observed_plot(fit), residual_plot(fit), qq_plot(fit), profile_plot(fit)]))
-
-
-def _grid(figure: Any, panels: int, columns: int) -> list[Any]:
-    rows = -(-panels // columns)
-    return [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
 
 
 def _by_stage(
@@ -36,12 +32,14 @@ def _by_stage(
     columns = min(len(stages), 4)
 
     def draw(figure: Any) -> None:
-        for place, (axes, stage) in enumerate(zip(_grid(figure, len(stages), columns), stages, strict=True)):
+        panels = grid(figure, len(stages), columns)
+        for axes, stage in zip(panels, stages, strict=True):
             panel(axes, stage, present[stage])
-            axes.set(title=fit.stages[stage], xlabel=labels[0], ylabel="" if place % columns else labels[1])
+            axes.set_title(fit.stages[stage])
+        name_axes(panels, columns, *labels)
 
     caption += _WITHHELD if fit.data.withheld.any() else ""
-    height, width = 2.4 * -(-len(stages) // columns), min(WIDTH, 0.6 + 2.8 * columns)
+    height, width = 2.2 * rows_for(len(stages), columns), min(WIDTH, 0.6 + 2.8 * columns)
     return Plot(name, caption, draw, height, width, fit.simulated)
 
 
@@ -95,21 +93,22 @@ def profile_plot(fit: Fit) -> Plot | None:
     curves = list(fit.profiles.items())[:_MOST_PROFILES]
     if not curves:
         return None
-    columns = min(len(curves), 3 if len(curves) in (5, 6, 9) else 4)
+    columns = columns_for(len(curves))
 
     def draw(figure: Any) -> None:
-        panels = zip(_grid(figure, len(curves), columns), curves, strict=True)
-        for place, (axes, (label, curve)) in enumerate(panels):
+        panels = grid(figure, len(curves), columns)
+        name_axes(panels, columns, "", "deviance")
+        for axes, (label, curve) in zip(panels, curves, strict=True):
             axes.axhline(CUTOFF, color=MUTED, lw=0.6, ls="--")
-            axes.plot(curve.values, curve.deviance, color=PALETTE[0])
+            axes.plot(curve.values, curve.deviance, color=INK)
             for end in (curve.low, curve.high):
                 if end is not None:
                     axes.plot([end, end], [0, CUTOFF], color=MUTED, lw=0.6)
             axes.plot(fit.parameters[label].estimate, 0, "o", color=INK, clip_on=False)
-            axes.set(title=label, ylim=(0, 1.6 * CUTOFF), ylabel="" if place % columns else "deviance")
+            axes.set(title=label, ylim=(0, 1.6 * CUTOFF))
             axes.locator_params(axis="x", nbins=4)
 
     first = f" of the first {len(curves)} parameters" if len(curves) < len(fit.profiles) else ""
     caption = f"Profiles{first}. The 95% interval is where the deviance stays under the dashed line, 3.84."
-    height, width = 1.7 * -(-len(curves) // columns) + 0.2, min(WIDTH, 0.6 + 2.4 * columns)
+    height, width = 1.7 * rows_for(len(curves), columns) + 0.2, min(WIDTH, 0.6 + 2.4 * columns)
     return Plot("fit-profiles", caption, draw, height, width, fit.simulated)

@@ -9,7 +9,7 @@ from labdb.analysis.flags.base import KINDS, Event, Flag
 from labdb.protocol.record import Record
 from labdb.report.document import Caution, Cell, Part, Section, Table
 from labdb.report.style import ALERT, MUTED, PALETTE, RULE, Plot
-from labdb.words import amount, number, week_of
+from labdb.words import amount, listing, number, week_of, when
 
 _MEANINGS = {
     "balance": "the counts cannot have come from what was returned",
@@ -28,13 +28,16 @@ def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
     if not flags:
         text = f"None of the {counted} censuses has a flag." if counted > 1 else "No census has a flag."
         return Section("Flags", [text])
-    waiting = [flag for flag in flags if flag.status == "open"]
+    waiting = sorted(
+        (flag for flag in flags if flag.status == "open"), key=lambda flag: flag.level != "alert"
+    )
     doubted = len({(flag.culture, flag.day) for flag in waiting if flag.about_counts})
     alerts = sum(flag.level == "alert" for flag in waiting)
     finding = f"No flag is open; {len(flags)} {'was' if len(flags) == 1 else 'were'} accepted or resolved."
     if waiting:
         finding = f"{amount(len(waiting), 'flags')} {'is' if len(waiting) == 1 else 'are'} open"
         finding += f", {alerts} at the level alert." if alerts else "."
+        finding += f" Look first at {_most_pressing(waiting)}."
     parts: list[Part] = [finding]
     if doubted:
         share = number(100 * doubted / max(counted, 1), 1)
@@ -56,12 +59,9 @@ def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
     ]
     parts.append(Table("flag-counts", "Flags by kind.", ["kind", "meaning", *_STATUSES], rows))
     if waiting:
-        lines = [
-            [flag.subject, flag.week, flag.kind, flag.level, flag.message]
-            for flag in sorted(waiting, key=lambda flag: flag.level != "alert")
-        ]
+        lines = [[flag.subject, flag.week, flag.kind, flag.level, flag.message] for flag in waiting]
         columns = ["culture", "week", "kind", "level", "message"]
-        parts.append(Table("flags-open", "Open flags, alerts first.", columns, lines, most=40))
+        parts.append(Table("flags-open", "Open flags, alerts first.", columns, lines, most=15))
     if closed := [flag for flag in flags if flag.status != "open"]:
         lines = [
             [
@@ -75,8 +75,17 @@ def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
             for flag in closed
         ]
         columns = ["culture", "week", "kind", "message", "decision", "reason"]
-        parts.append(Table("flags-decided", "Flags that were accepted or resolved.", columns, lines, most=40))
+        parts.append(Table("flags-decided", "Flags that were accepted or resolved.", columns, lines, most=15))
     return Section("Flags", parts, [finding])
+
+
+def _most_pressing(flags: Sequence[Flag]) -> str:
+    """Counts that are impossible or copied come first: they are wrong whatever the model."""
+    places = dict.fromkeys(
+        f"{f'culture {flag.culture}' if flag.culture else flag.subject} ({when(flag.day)})"
+        for flag in sorted(flags, key=lambda flag: flag.kind not in ("balance", "repeat"))
+    )
+    return listing([*places][:3])
 
 
 def log_section(record: Record, log: Sequence[Event], flags: Sequence[Flag] = ()) -> Section:

@@ -40,7 +40,7 @@ def manipulations_section(record: Record) -> Section:
         [
             Table(
                 "manipulation-totals",
-                "Animals moved, in all.",
+                "Animals moved, in all. labdb report --files lists each manipulation.",
                 ["treatment", "stage", "times", "taken out", "added"],
                 totals,
             ),
@@ -49,7 +49,7 @@ def manipulations_section(record: Record) -> Section:
                 "Manipulations, the latest first.",
                 ["culture", "week", "counted", "done", "returned"],
                 rows,
-                12,
+                most=0,
             ),
         ],
     )

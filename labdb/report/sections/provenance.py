@@ -27,15 +27,19 @@ def provenance_section(record: Record, history: Sequence[Happening]) -> Section:
     points = [
         f"Made by labdb {__version__} on Python {platform.python_version()}, with {libraries}.",
         *(
-            sentence(f"{line.action} ({line.at.astimezone():%Y-%m-%d}, {line.user}): {line.detail}")
+            sentence(
+                f"{line.action} ({line.at.astimezone():%Y-%m-%d}, {line.user}): {line.detail.rstrip('.')}."
+            )
             for line in origins[:8]
         ),
         f"The seed is {experiment.seed}. The checksum of the censuses is {data.hexdigest()[:16]}.",
-        "labdb export writes the censuses, protocol, flags and trail; importing that elsewhere, and "
-        "repeating the fit with the options above, gives this report's numbers again.",
+        "labdb export writes the censuses, protocol, flags and trail. Importing that elsewhere, and "
+        "repeating any fit by its command above, gives this report's numbers again.",
     ]
     parts: list[Part] = [Points(points)]
-    for each in experiment.versions:
+    # A protocol that an import made up only repeats the design.
+    made_up = len(experiment.versions) == 1 and experiment.protocol.name == "imported"
+    for each in () if made_up else experiment.versions:
         lines = [
             line for line in each.text.splitlines() if line.strip() and not line.lstrip().startswith("#")
         ]

@@ -8,14 +8,17 @@ from typing import Any
 
 from labdb.analysis.flags.base import Band
 from labdb.protocol.counts import DEAD
-from labdb.protocol.record import Record
+from labdb.protocol.record import Census, Record
 from labdb.report.document import Part, Section, Table
-from labdb.report.sections.design import members
+from labdb.report.sections.design import members, time_unit
+from labdb.report.sections.overlay import counts_in_time, mark_flagged, overlaid
 from labdb.report.sections.periods import rule_window
-from labdb.report.style import ALERT, INK, Plot, stage_colour
+from labdb.report.style import INK, Plot, stage_colour
 from labdb.words import amount, some_of
 
 MOST_DRAWN = 160
+# Past this many cultures, those with one count and no forecasts share their treatment's panel.
+_MOST_APART = 24
 # Past this many censuses a panel needs the page's whole width.
 _LONG_SERIES = 60
 _MOST_HEIGHT, _TOP, _BOTTOM = 8.6, 0.46, 0.4
@@ -46,33 +49,48 @@ def series_section(record: Record, forecasts: Forecasts, flagged: Collection[tup
     longest = max(map(len, record.series.values()), default=0)
     if longest < 2 or not stages:
         return Section("Series", ["There are no series to draw until a culture has two censuses."])
-    if longest > _LONG_SERIES:
-        columns, height = 1, 0.78
+    if len(stages) == 1 and not forecasts and len(experiment.cultures) > _MOST_APART:
+        parts = overlaid(record, stages[0], flagged)
     else:
-        columns, height = (len(stages) if len(stages) > 1 else 4 if longest < 20 else 2), 1.02
-    series = _Series(record, forecasts, flagged, stages, columns, height)
-
-    key = "Dots are the counts; grey rings, what was returned where that differs."
-    key += " Pale bands are the 95% intervals of each forecast from the census before." if forecasts else ""
-    key += " A cross marks a census with an open flag." if flagged else ""
-    key += (
-        " Shading marks the time of a rule."
-        if any(rule_window(experiment, name) for name in members(experiment))
-        else ""
-    )
-    parts: list[Part] = [key]
-    for index, (treatments, cultures) in enumerate(_pages(series), 1):
-        caption = f"{some_of(treatments, 5)}: {amount(len(cultures), 'cultures')}."
-        height = series.rows(len(cultures)) * series.row_height + _TOP + _BOTTOM
-        draw = partial(_draw, series, cultures, len(treatments) > 1)
-        parts.append(Plot(f"series-{index}", caption, draw, height, simulated=experiment.simulated))
-    if len(experiment.cultures) > MOST_DRAWN:
-        parts.append(f"Only the first {MOST_DRAWN} cultures are drawn; the table of counts holds them all.")
+        if longest > _LONG_SERIES:
+            columns, height = 1, 0.92
+        else:
+            columns, height = (len(stages) if len(stages) > 1 else 4 if longest < 20 else 2), 1.02
+        parts = _apart(_Series(record, forecasts, flagged, stages, columns, height))
     counted = [*stages, DEAD]
     rows = [[each.culture, each.week, *map(each.counted.get, counted)] for each in record.censuses()]
     return Section(
         "Series", [*parts, Table("counts", "The counts.", ["culture", "week", *counted], rows, most=0)]
     )
+
+
+def _apart(series: _Series) -> list[Part]:
+    """A panel for each stage of each culture."""
+    experiment = series.record.experiment
+    key = {
+        "Dots are the counts.": True,
+        "Grey rings are what was returned, where that differs.": any(
+            _changed(census, stage) for census in series.record.censuses() for stage in series.stages
+        ),
+        "Pale bands are the 95% intervals of each forecast from the census before.": series.forecasts,
+        "A cross marks a census with an open flag.": series.flagged,
+        "Shading marks the time of a rule.": any(
+            rule_window(experiment, name) for name in members(experiment)
+        ),
+    }
+    parts: list[Part] = [" ".join(line for line, applies in key.items() if applies)]
+    for index, (treatments, cultures) in enumerate(_pages(series), 1):
+        caption = f"The counts of {amount(len(cultures), 'cultures')}: {some_of(treatments, 5)}."
+        height = series.rows(len(cultures)) * series.row_height + _TOP + _BOTTOM
+        draw = partial(_draw, series, cultures, len(treatments) > 1)
+        parts.append(Plot(f"series-{index}", caption, draw, height, simulated=experiment.simulated))
+    if len(experiment.cultures) > MOST_DRAWN:
+        parts.append(f"Only the first {MOST_DRAWN} cultures are drawn; the table of counts holds them all.")
+    return parts
+
+
+def _changed(census: Census, stage: str) -> bool:
+    return census.returned.get(stage) not in (None, census.counted.get(stage))
 
 
 def _pages(series: _Series) -> Iterator[tuple[list[str], list[str]]]:
@@ -105,19 +123,22 @@ def _draw(series: _Series, cultures: Sequence[str], mixed: bool, figure: Any) ->
     grid = figure.add_gridspec(
         series.rows(len(cultures)),
         series.columns,
-        **{"left": 0.06, "right": 0.99, "top": 1 - _TOP / height, "bottom": _BOTTOM / height},
+        **{"left": 0.07, "right": 0.99, "top": 1 - _TOP / height, "bottom": _BOTTOM / height},
         **{"wspace": 0.2 + 0.03 * series.columns, "hspace": 0.5},
     )
-    unit, length = ("Week", 7) if experiment.protocol.interval_days % 7 == 0 else ("Day", 1)
+    unit, length = time_unit(experiment)
     days = [census.day for name in cultures for census in series.record.series[name]] or [0]
     margin = 0.02 * (max(days) - min(days)) + 0.5
+    tops = {
+        (name, stage): max((each.counted.get(stage) or 0 for each in series.record.series[name]), default=0)
+        for name, stage in panels
+    }
     for index, (name, stage) in enumerate(panels):
         axes = figure.add_subplot(grid[divmod(index, series.columns)])
         _panel(axes, series, name, stage, length)
-        top = max(
-            (each.counted.get(stage) or 0 for other in cultures for each in series.record.series[other]),
-            default=0,
-        )
+        # Replicates share a scale, unless that would flatten one of them.
+        top = max(tops[other, stage] for other in cultures)
+        top = top if 4 * tops[name, stage] > top else tops[name, stage]
         axes.set(
             xlim=((min(days) - margin) / length, (max(days) + margin) / length), ylim=(0, 1.12 * max(top, 4))
         )
@@ -127,7 +148,7 @@ def _draw(series: _Series, cultures: Sequence[str], mixed: bool, figure: Any) ->
         axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
         bottom = index >= len(panels) - series.columns
         axes.tick_params(length=2, pad=2, labelsize=7, labelbottom=bottom)
-        axes.set_xlabel(unit if bottom else "", labelpad=2)
+        axes.set_xlabel(unit.title() if bottom else "", labelpad=2)
         about = (
             f" ({experiment.cultures[name].treatment[:24]})" if mixed and stage == series.stages[0] else ""
         )
@@ -139,10 +160,8 @@ def _draw(series: _Series, cultures: Sequence[str], mixed: bool, figure: Any) ->
 
 
 def _panel(axes: Any, series: _Series, name: str, stage: str, length: int) -> None:
-    """Matplotlib leaves a gap at NaN, which is how a missing count should look."""
     censuses, colour = series.record.series[name], stage_colour(stage, series.stages)
-    times = [census.day / length for census in censuses]
-    counts = [nan if (count := census.counted.get(stage)) is None else count for census in censuses]
+    times, counts = counts_in_time(censuses, stage, length)
     bands = [series.forecasts.get((name, census.day), {}).get(stage) for census in censuses]
     if any(bands):
         low, high = ([getattr(band, end) if band else nan for band in bands] for end in ("low", "high"))
@@ -150,28 +169,10 @@ def _panel(axes: Any, series: _Series, name: str, stage: str, length: int) -> No
     axes.plot(
         times, counts, "o-", color=colour, linewidth=0.7, markersize=2.2, markeredgewidth=0, clip_on=False
     )
-    marks = (
-        [
-            (each, each.returned.get(stage))
-            for each in censuses
-            if each.returned.get(stage) != each.counted.get(stage)
-        ],
-        [(each, each.counted.get(stage)) for each in censuses if (name, each.day) in series.flagged],
-    )
-    styles: tuple[dict[str, Any], ...] = (
-        {
-            "marker": "o",
-            "markerfacecolor": "none",
-            "color": INK,
-            "alpha": 0.6,
-            "markersize": 2.4,
-            "markeredgewidth": 0.5,
-        },
-        {"marker": "x", "color": ALERT, "markersize": 5},
-    )
-    for marked, style in zip(marks, styles, strict=True):
-        if points := [(census.day / length, count) for census, count in marked if count is not None]:
-            axes.plot(*zip(*points, strict=True), linestyle="none", **style)
+    returned = [(each.day / length, each.returned[stage]) for each in censuses if _changed(each, stage)]
+    if returned:
+        axes.plot(*zip(*returned, strict=True), "o", mfc="none", color=INK, alpha=0.6, ms=2.4, mew=0.5)
+    mark_flagged(axes, censuses, stage, series.flagged, length)
     experiment = series.record.experiment
     if window := rule_window(experiment, experiment.cultures[name].treatment):
         half = experiment.protocol.interval_days / 2

@@ -1,6 +1,7 @@
 """A stability study in words, for the report and for the terminal."""
 
 from collections import Counter
+from dataclasses import replace
 from statistics import median
 
 from labdb.analysis.stability.culture import METHODS
@@ -8,11 +9,16 @@ from labdb.analysis.stability.study import MEASURES, Stability
 from labdb.report.document import Caution, Part, Points, Section, Table
 from labdb.report.sections import stability_plots as plots
 from labdb.report.sections import stability_tables as tables
-from labdb.words import amount, listing, some_of, when
+from labdb.report.sections.design import which_cultures
+from labdb.words import amount, listing, when
 
 TITLE = "Stability"
 # Beyond this many cultures, findings count them instead of naming them.
 _FEW = 4
+# Beyond this many, a row for each culture is left to the files.
+MOST_LISTED = 24
+_IN_FILES = "For a table of the results of each culture, see labdb report --files."
+_LOCAL = ("response_surface", "serial_transfer")
 
 
 def stability_report(result: Stability, credit: str = "") -> list[Section]:
@@ -21,11 +27,20 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
     opening = (
         f"This uses the counts of {result.label}{since}, and no model of the animals' biology. "
         "An equilibrium is stable if the modulus of its leading eigenvalue is below 1. A verdict is firm "
-        "only where the whole 95% bootstrap interval is on one side of 1."
+        "only where the whole 95% bootstrap interval is on one side of 1, and the method could have seen "
+        "any cycle that the series shows."
     )
     verdicts, rhythms = verdict_findings(result), rhythm_findings(result)
-    local = [plots.eigenvalue_plot(result), tables.surface_table(result), plots.surface_plot(result)]
-    swings = [plots.rhythm_plot(result), tables.constancy_table(result), tables.ring_table(result)]
+    local = [
+        plots.eigenvalue_plot(result),
+        _by_culture(tables.surface_table(result)),
+        plots.surface_plot(result),
+    ]
+    swings = [
+        plots.rhythm_plot(result),
+        _by_culture(tables.constancy_table(result)),
+        tables.ring_table(result),
+    ]
     sections = [
         Section(
             TITLE,
@@ -36,20 +51,24 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
                 *map(Caution, result.warnings[:6]),
                 Points(result.warnings[6:]) if result.warnings[6:] else None,
                 *local,
-                tables.transfer_table(result),
+                _by_culture(tables.transfer_table(result)),
+                _IN_FILES if verdicts and len(result.cultures) > MOST_LISTED else None,
             ),
-            verdicts[:1],
+            [_headline(result)] if verdicts else [],
         ),
         Section(
             "Fluctuation and extinction",
             _present(Points(rhythms), *swings, *tables.unshown_tables(result)),
-            rhythms[:2],
+            # The report's opening already names the cultures that died out.
+            rhythms[:1] if any(each.rhythm for each in result.cultures) else [],
         ),
     ]
     if len(result.layout.groups) > 1:
         tested = any(each.effects for each in result.comparisons)
         differences = treatment_findings(result)
-        parts = (plots.treatment_plot(result), tables.means_table(result), tables.tests_table(result))
+        # The figure shows the means, where there is one.
+        figure, means = plots.treatment_plot(result), tables.means_table(result)
+        parts = (figure, replace(means, most=0) if figure else means, tables.tests_table(result))
         sections.append(
             Section(
                 "Stability by treatment",
@@ -60,25 +79,38 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
     return sections
 
 
+def _by_culture(table: Table) -> Table:
+    return replace(table, most=MOST_LISTED if len(table.rows) <= MOST_LISTED else 0)
+
+
 def _present(*parts: Part | None) -> list[Part]:
     return [part for part in parts if part and not (isinstance(part, Table) and not part.rows)]
 
 
+def _tallied(result: Stability, key: str) -> str:
+    found = result.local(key)
+    tally = Counter(each.verdict for each in found.values())
+    counts = listing(f"{verdict} in {count}" for verdict, count in tally.most_common())
+    return f"{counts} of the {amount(len(found), 'cultures')} that it fits"
+
+
+def _headline(result: Stability) -> str:
+    """The verdicts of the first method that gave any, without their numbers."""
+    key = next(key for key in _LOCAL if result.local(key))
+    doubted = any(each.doubted for each in result.local(key).values())
+    why = " Some series swing in a way that this method cannot explain." if doubted else ""
+    return f"By the {METHODS[key]}, the equilibrium is {_tallied(result, key)}.{why}"
+
+
 def verdict_findings(result: Stability) -> list[str]:
     findings = []
-    for key in ("response_surface", "serial_transfer"):
-        found = result.local(key)
-        if not found:
-            continue
+    for key in filter(result.local, _LOCAL):
+        told = _tallied(result, key)
         if len(result.cultures) <= _FEW:
             told = "; ".join(
                 f"{each.verdict} in culture {name}, with modulus {tables.with_interval(each.modulus, '.2f')}"
-                for name, each in found.items()
+                for name, each in result.local(key).items()
             )
-        else:
-            tally = Counter(each.verdict for each in found.values())
-            counts = listing(f"{verdict} in {count}" for verdict, count in tally.most_common())
-            told = f"{counts} of the {amount(len(found), 'cultures')} that it fits"
         findings.append(f"By the {METHODS[key]}, the equilibrium is {told}.")
     return findings
 
@@ -100,7 +132,7 @@ def rhythm_findings(result: Stability) -> list[str]:
     falls = sum(each.constancy.extinctions for each in result.cultures)
     if gone := [each.culture for each in result.cultures if each.constancy.extinct_day is not None]:
         findings.append(
-            f"{len(gone)} of {amount(len(result.cultures), 'cultures')} died out: {some_of(gone)}."
+            f"{len(gone)} of {amount(len(result.cultures), 'cultures')} died out: {which_cultures(gone)}."
         )
     if returns := falls - len(gone):
         findings.append(f"Numbers came back from zero {'once' if returns == 1 else f'{returns} times'}.")
@@ -118,17 +150,22 @@ def treatment_findings(result: Stability) -> list[str]:
     if not tested:
         cause = next((each.why_not for each in result.comparisons), "there is nothing to measure yet")
         return [f"The treatments cannot be compared: {cause}."]
+    effects = [(MEASURES[each.measure], effect) for each in tested for effect in each.effects]
     by_term: dict[str, list[str]] = {}
-    for comparison in tested:
-        for effect in comparison.effects:
-            if effect.p < 0.05:
-                by_term.setdefault(effect.term, []).append(MEASURES[comparison.measure])
-    told = f"the series differ with {listing(by_term)}" if by_term else "no treatment has a clear effect"
-    count = amount(sum(len(each.effects) for each in tested), "tests")
+    for measure, effect in effects:
+        if effect.p < 0.05:
+            by_term.setdefault(effect.term, []).append(measure)
+    # The opening sentence is a finding of the report, so it allows for the number of tests (Bonferroni).
+    firm = dict.fromkeys(effect.term for _, effect in effects if effect.p * len(effects) < 0.05)
+    told = f"the series differ with {listing(firm)}" if firm else "no treatment has a clear effect"
+    count = amount(len(effects), "tests")
     return [
-        f"With the {unit} as the unit of replication, {told} (p < 0.05).",
-        *(f"They differ with {term} in the {listing(measures)}." for term, measures in by_term.items()),
-        f"The p values are not adjusted for the {count} made: 1 in 20 falls below 0.05 by chance.",
+        f"With the {unit} as the unit of replication, {told} (at 5%, allowing for {count}).",
+        *(
+            f"Test by test, they differ with {term} in the {listing(measures)}."
+            for term, measures in by_term.items()
+        ),
+        "The p values themselves are not adjusted: 1 in 20 falls below 0.05 by chance.",
         *(
             f"There is no test of the {MEASURES[each.measure]}: {each.why_not}."
             for each in result.comparisons

@@ -10,7 +10,8 @@ from labdb.analysis.stability.culture import METHODS, CultureStability
 from labdb.analysis.stability.eigenvalue import LocalStability
 from labdb.analysis.stability.rhythm import Rhythm
 from labdb.analysis.stability.study import MEASURES, Stability
-from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot
+from labdb.report.panels import columns_for, grid, name_axes, rows_for, short
+from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot, stage_colour
 from labdb.words import sentence
 
 VERDICT_COLOURS = {"stable": PALETTE[0], "uncertain": MUTED, "unstable": ALERT}
@@ -32,8 +33,8 @@ def _grouped(result: Stability, cultures: Sequence[CultureStability]) -> dict[st
     return groups
 
 
-def _short(label: str) -> str:
-    return label if len(label) <= 28 else f"{label[:13]}…{label[-14:]}"
+def _colour(result: Stability) -> str:
+    return stage_colour(result.stage, result.experiment.protocol.stage_names)
 
 
 def eigenvalue_plot(result: Stability) -> Plot | None:
@@ -76,7 +77,7 @@ def _forest(axes: Any, groups: dict[str, list[CultureStability]], found: dict[st
     centres = [min(each.estimate, _LARGEST_MODULUS) for each in moduli]
     axes.scatter(centres, heights, c=colours, s=5 if dense else 14, zorder=3)
     axes.axvline(1, color=INK, linewidth=0.7)
-    axes.set_yticks(range(len(groups)), list(map(_short, groups)))
+    axes.set_yticks(range(len(groups)), list(map(short, groups)))
     axes.set_ylim(len(groups) - 0.5, -0.5)
 
 
@@ -88,38 +89,36 @@ def surface_plot(result: Stability) -> Plot | None:
     if not shown:
         return None
     columns = 2 if len(shown) in (2, 4) else min(len(shown), 3)
-    rows = -(-len(shown) // columns)
 
     def draw(figure: Any) -> None:
-        for index, each in enumerate(shown):
-            axes = figure.add_subplot(rows, columns, index + 1)
-            _growth(axes, each)
+        panels = grid(figure, len(shown), columns)
+        name_axes(panels, columns, f"{sentence(result.label)} before", "ln growth in one step")
+        for axes, each in zip(panels, shown, strict=True):
+            _growth(axes, each, _colour(result))
             group = result.layout.group(each.culture)
             telling = len(result.layout.groups) > 1 and group != each.culture
-            axes.set_title(_short(f"Culture {each.culture}" + f", {group}" * telling))
-            axes.set_ylabel("ln growth in one step" if index % columns == 0 else "")
-            axes.set_xlabel(f"{sentence(result.label)} before" if index + columns >= len(shown) else "")
+            axes.set_title(short(f"Culture {each.culture}" + f", {group}" * telling))
 
     which = f", for {len(shown)} of the {len(fitted)} cultures" if len(shown) < len(fitted) else ""
     caption = (
         f"Growth against the count before it{which}. The curve is the response surface where all its "
         "lags are equal, and the ring is the equilibrium."
     )
-    return _plot(result, "surfaces", caption, draw, 0.6 + 1.8 * rows)
+    return _plot(result, "surfaces", caption, draw, 0.6 + 1.8 * rows_for(len(shown), columns))
 
 
-def _growth(axes: Any, culture: CultureStability) -> None:
+def _growth(axes: Any, culture: CultureStability, colour: str) -> None:
     surface, series = culture.response_surface, culture.series
     assert surface is not None
     before = series.lagged(1)[:, 0]
     known = (before > 0) & (series.grown > 0)
     before, growth = before[known], np.log(series.grown[known] / before[known])
     axes.axhline(0, color=RULE, linewidth=0.8)
-    axes.plot(before, growth, "o", color=MUTED, alpha=0.7, markeredgewidth=0, rasterized=growth.size > 300)
+    axes.plot(before, growth, "o", color=colour, alpha=0.7, markeredgewidth=0, rasterized=growth.size > 300)
     axes.plot(surface.stability.equilibrium.estimate, 0, "o", color=INK, fillstyle="none", markersize=7)
     axes.set_ylim(axes.get_ylim())
     counts = np.linspace(before.min(), before.max(), 200)
-    axes.plot(counts, surface.steady_growth(counts), color=PALETTE[0])
+    axes.plot(counts, surface.steady_growth(counts), color=INK)
 
 
 def rhythm_plot(result: Stability) -> Plot | None:
@@ -149,7 +148,7 @@ def _rhythms(groups: dict[str, list[Rhythm]], figure: Any) -> None:
     left.set(title="Autocorrelation", xlabel="Lag in days", ylim=(-1.05, 1.05))
     right.set(title="Spectrum", xlabel="Cycles a day", ylabel="Power; white noise has 1", ylim=(0, None))
     right.locator_params(axis="x", nbins=5)
-    figure.legend(lines, list(map(_short, groups)), loc="outside lower center", ncols=min(len(groups), 4))
+    figure.legend(lines, list(map(short, groups)), loc="outside lower center", ncols=min(len(groups), 4))
 
 
 def _averaged(curves: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
@@ -163,17 +162,18 @@ def treatment_plot(result: Stability) -> Plot | None:
     shown = [each for each in result.comparisons if each.effects]
     if not shown:
         return None
-    columns = len(shown) if len(shown) <= 3 else 2 if len(shown) == 4 else 3 if len(shown) < 7 else 4
-    rows = -(-len(shown) // columns)
+    columns, colour = columns_for(len(shown)), _colour(result)
+    rows = rows_for(len(shown), columns)
 
     def draw(figure: Any) -> None:
-        for index, comparison in enumerate(shown):
-            axes = figure.add_subplot(rows, columns, index + 1)
+        for axes, comparison in zip(grid(figure, len(shown), columns, sharey=True), shown, strict=True):
             for name, mean in comparison.means.items():
-                axes.plot([mean.low, mean.high], [groups.index(name)] * 2, color=PALETTE[0])
-                axes.plot(mean.estimate, groups.index(name), "o", color=PALETTE[0], markersize=4)
-            axes.set_yticks(range(len(groups)), [_short(name) * (index % columns == 0) for name in groups])
-            axes.set(title=sentence(MEASURES[comparison.measure]), ylim=(len(groups) - 0.5, -0.5))
+                axes.plot([mean.low, mean.high], [groups.index(name)] * 2, color=colour)
+                axes.plot(mean.estimate, groups.index(name), "o", color=colour, markersize=4)
+            axes.set_yticks(range(len(groups)), list(map(short, groups)))
+            axes.locator_params(axis="x", nbins=4)
+            axes.set_title(sentence(MEASURES[comparison.measure]), fontsize=7.5)
+            axes.set_ylim(len(groups) - 0.5, -0.5)
 
     caption = f"Each treatment's mean and its 95% interval, from one value for each {result.layout.unit}."
     return _plot(result, "treatments", caption, draw, min(rows * (0.75 + 0.18 * len(groups)) + 0.2, 9))

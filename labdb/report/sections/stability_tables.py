@@ -10,6 +10,7 @@ from labdb.report.document import Cell, Table
 from labdb.words import number, when
 
 _LOCAL = ("equilibrium", "low", "high", "eigenvalue", "modulus", "modulus low", "modulus high", "verdict")
+_MOST_ROWS = 16
 
 
 def with_interval(value: Estimate, form: str) -> str:
@@ -27,8 +28,10 @@ def _local_cells(found: LocalStability) -> list[Cell]:
     return [*level, eigenvalue_text(found.eigenvalue), *modulus, found.verdict]
 
 
-def _table(name: str, caption: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
-    return Table(f"stability-{name}", caption, columns, rows, most=32)
+def _table(
+    name: str, caption: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]], places: int | None = 2
+) -> Table:
+    return Table(f"stability-{name}", caption, columns, rows, _MOST_ROWS, places)
 
 
 def surface_table(result: Stability) -> Table:
@@ -49,7 +52,7 @@ def candidate_table(result: Stability) -> Table:
         for each in culture.response_surface.candidates
     ]
     columns = ["culture", "lags", "θ", "transitions", *CRITERIA.values()]
-    return _table("candidates", "Every surface that was tried. A lower score is better.", columns, rows)
+    return _table("candidates", "Every surface that was tried. A lower score is better.", columns, rows, None)
 
 
 def transfer_table(result: Stability) -> Table:
@@ -113,12 +116,13 @@ def tests_table(result: Stability) -> Table:
         for each in result.comparisons
         for effect in each.effects
     ]
+    rows.sort(key=lambda row: row[-1] or 0)
     unit = result.layout.unit
     error = (
         f"its interaction with the {unit}" if result.layout.blocked else f"the scatter from {unit} to {unit}"
     )
-    caption = f"Analysis of variance: each effect is tested against {error}."
-    return _table("tests", caption, ["measure", "effect", "F", "df", "error df", "p"], rows)
+    caption = f"Analysis of variance: each effect is tested against {error}. The clearest come first."
+    return Table("stability-tests", caption, ["measure", "effect", "F", "df", "error df", "p"], rows, 12)
 
 
 def unshown_tables(result: Stability) -> list[Table]:

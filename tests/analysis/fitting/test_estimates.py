@@ -81,7 +81,9 @@ def test_an_extinct_culture_changes_neither_the_estimates_nor_sigma():
 @pytest.mark.parametrize("method", ["cls", "ml"])
 def test_the_hunt_for_chaos_gives_back_its_values_and_both_sigmas(method):
     fit = fitted(simulated_record(), method=method)
-    assert near(fit, get_parameter_set("chaos-2001-cls").values)
+    truth = get_parameter_set("chaos-2001-cls").values
+    assert near(fit, truth)
+    assert estimates(fit) == pytest.approx(dict(truth), rel=0.1)
     assert np.diagonal(fit.sigma.control) == pytest.approx([1.621, 0.7375, 0.01212], rel=0.35)
     assert np.diagonal(fit.sets[""].noise.manipulated) == pytest.approx([2.332, 0.2374, 0], rel=0.2)
 
@@ -93,9 +95,11 @@ def test_a_stage_with_few_counts_is_taken_as_independent_so_sigma_cannot_collaps
     assert warned(fit, "share one Σ")
 
 
-def test_freemani_is_fitted_with_emigration_and_medium_as_covariates():
+def test_freemani_gives_back_its_values_with_emigration_and_medium_as_covariates():
     fit = fitted(simulated_record("freemani"))
-    assert near(fit, get_parameter_set("freemani-2011").natural)
+    truth = get_parameter_set("freemani-2011").natural
+    assert near(fit, truth)
+    assert {name: estimates(fit)[name] for name in truth} == pytest.approx(dict(truth), rel=0.15)
     assert (fit.transitions, fit.left_out) == (320, {"withheld": 160})
 
 
