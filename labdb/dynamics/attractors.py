@@ -28,6 +28,7 @@ STARTS = 24
 _SAMPLE = 2000
 # The spectrum is the mean over this many orbits, started at states along the attractor.
 _PIECES, _PIECE_STEPS, _PIECE_TRANSIENT = 16, 1500, 300
+_REPELLING = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class Attractor:
 
     @property
     def words(self) -> str:
+        # Where a stage has run down to exactly 0, rounding can hold an orbit on a cycle that repels it.
+        if self.kind == "cycle" and self.period and (self.exponent or 0) > _REPELLING:
+            return f"an unstable {self.period}-cycle, which the least disturbance would end"
         return kind_in_words(self.kind, self.period, self.settled)
 
     @property

@@ -145,6 +145,8 @@ def test_the_metapopulation_shows_its_food_effect_from_first_census_to_report(cl
     with open_lab() as lab:
         report = build_report(lab, "rings")
     assert "With the block as the unit of replication, the series differ with food" in str(report.sections[0])
+    tests = sum(len(each["effects"]) for each in found["comparisons"])
+    assert f"allowing for {tests} tests" in str(report.sections[0])
     figures = [
         part for part in report.parts() if isinstance(part, Plot) and part.name.startswith("stability")
     ]

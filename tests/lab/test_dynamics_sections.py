@@ -1,5 +1,7 @@
-from labdb.lab.dynamics import dynamics_sections
+from labdb.lab.dynamics import dynamics_sections, get_dynamics, predict_treatments
 from labdb.lab.experiments import create_experiment
+from labdb.lab.fitting import fit
+from labdb.lab.importing import import_file
 from labdb.lab.rehearsal import rehearse, store_rehearsal
 from labdb.report.document import Table
 from labdb.report.style import Plot
@@ -27,6 +29,20 @@ def test_data_from_other_animals_are_said_not_to_agree(lab):
     text = protocol_text(extra='parameters = "cos-1995"')
     store_rehearsal(lab, rehearse(text=text, seed=1, parameters="chaos-1997"), "x")
     assert dynamics_sections(lab, "x")[0].findings[1].startswith("The data do not agree with it in control")
+
+
+def test_a_model_too_noisy_to_be_wrong_is_not_said_to_agree(lab, real_file):
+    import_file(lab, "x", real_file("nicholson-blowflies.csv"))
+    fit(lab, "x", model="blowfly", noise="log", checks=False)
+    (prediction,) = predict_treatments(lab, "x")
+    assert prediction.agreement.agrees is None
+    assert "almost any counts" in prediction.agreement.why_not
+
+
+def test_a_cycle_that_repels_is_not_called_stable():
+    attractor = get_dynamics(parameters="cos-1995", values={"mu_a": 1}).attractor
+    assert attractor.exponent > 0 and not attractor.settled
+    assert attractor.words.startswith("an unstable 3-cycle")
 
 
 def test_on_day_one_there_is_a_prediction_but_no_verdict(lab):

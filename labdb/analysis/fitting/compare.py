@@ -51,7 +51,7 @@ class Comparison:
         name = f"fit {best.fit}" if best.fit else f"{best.model} with {best.noise} noise"
         if second.delta < 2:
             return f"The best is {name}, but the next is within 2 of its AIC: the data do not choose."
-        return f"The best is {name}, {'far ' * (second.delta > 10)}ahead of the next."
+        return f"The best is {name}, ahead of the next by {second.delta:.1f} in AIC."
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -91,7 +91,7 @@ def compare_record(
         # The candidate that lost the most by itself gives the reasons best.
         left_out = lost if not fits or lost["unshared"] < left_out["unshared"] else left_out
         fits.append(fit_transitions(record, model, each, data, lost)[0])
-    warnings = [f"Left out of every candidate: {in_words(left_out)}."] if +left_out else []
+    warnings = [f"Transitions left out of every candidate: {in_words(left_out)}."] if +left_out else []
     warnings += filter(None, dict.fromkeys(model.interval_warning(each.fix) for each, model in entries))
     return _ranked(fits, warnings)
 

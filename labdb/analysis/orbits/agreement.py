@@ -21,6 +21,8 @@ SIMULATIONS = 300
 LEVEL = 0.99
 SHORTEST_RUN, FEWEST_CENSUSES = 4, 10
 _LONGEST_LAG = 8
+# To lie within a range says nothing if it would hold a mean this many times as large.
+_VAGUE = 10
 # States stepped for one treatment. Beyond this, the first cultures stand for the rest.
 _WORK = 2_000_000
 
@@ -82,7 +84,11 @@ def agreement(regime: Regime, runs: Sequence[Run], period: int | None) -> Agreem
     low, high = _ranges(table[:, 1:])
     low, high = np.maximum(low, [0] * (len(table) - 1) + [-1]), np.append(high[:-1], min(high[-1], 1))
     cells = zip(names, table[:, 0].tolist(), low.tolist(), high.tolist(), strict=True)
-    return Agreement(censuses, [Feature(*name, *numbers) for name, *numbers in cells])
+    features = [Feature(*name, *numbers) for name, *numbers in cells]
+    vague = any(each.high > _VAGUE * max(each.observed, 10) for each in features[: len(stages)])
+    if vague and all(each.agrees for each in features):
+        return Agreement(censuses, why_not="the model's noise is so wide that almost any counts would agree")
+    return Agreement(censuses, features)
 
 
 def _paths(noisy: Noisy, regime: Regime, parts: list[Run]) -> tuple[Array, Mask]:

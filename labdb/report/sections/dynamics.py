@@ -13,6 +13,10 @@ from labdb.words import amount, listing, sentence, some_of
 
 TITLE = "Predicted dynamics"
 _MOST_FEATURES = 15
+_AT_THE_ESTIMATES = (
+    "These hold at the estimates. Near a bifurcation a small error in them changes the kind of attractor: "
+    "a fit with --ci bootstrap shows how sure each kind is."
+)
 
 
 def sections(study: Study) -> list[Section]:
@@ -89,7 +93,8 @@ def _notes(prediction: Prediction) -> list[tuple[str, str]]:
 def _refits(predictions: list[Prediction]) -> list[Part]:
     known = {each.name: each.portrait.refits for each in predictions if each.portrait.refits}
     if not known:
-        return []
+        fitted = any(each.portrait.regime.spread for each in predictions)
+        return [_AT_THE_ESTIMATES] if fitted else []
     kinds = [kind for kind in KINDS if any(kind in refits.by_kind for refits in known.values())]
     rows: list[list[Cell]] = [
         [
@@ -160,7 +165,10 @@ def _predicted(predictions: list[Prediction]) -> str:
     if len(predictions) == 1:
         attractor = predictions[0].portrait.attractor
         size = "" if attractor.exponent is None else f" (Lyapunov exponent {exponent(attractor.exponent, 3)})"
-        return f"The model predicts {attractor.words}{size}."
+        refits, sure = predictions[0].portrait.refits, ""
+        if refits:
+            sure = f" Of the bootstrap refits, {share(refits.by_kind.get(attractor.kind, 0))} give that kind."
+        return f"The model predicts {attractor.words}{size}.{sure}"
     clauses = [f"{fate} for {names or 'every treatment'}" for fate, names in fates]
     return f"The model predicts {'; '.join(clauses)}."
 

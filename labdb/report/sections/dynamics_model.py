@@ -71,7 +71,7 @@ def portrait_section(portrait: Portrait) -> Section:
         parts += [f"{lead}: {attractor.words} ({reached}).", Points(_details(model, attractor))]
     if more := portrait.attractors[_MOST_SHOWN:]:
         parts.append(f"Other starts end on {amount(len(more), 'more attractors')}.")
-    if not all(each.settled for each in portrait.attractors):
+    if any(each.words.startswith("probably") for each in portrait.attractors):
         parts.append(
             Caution(
                 "Where it says 'probably', the kind could not be settled: the values lie so close to a "

@@ -173,7 +173,8 @@ def sigma_table(fit: Fit) -> Table | None:
 def checks_sentence(fit: Fit) -> str:
     def tally(checks: Sequence[Check]) -> str:
         failed, tests = _tally(checks)
-        return f"{failed} of {tests} checks fail, where chance alone would fail about {LEVEL * tests:.0f}"
+        chance = f"about {expected}" if (expected := round(LEVEL * tests)) else "hardly any"
+        return f"{failed} of {tests} checks fail, where chance alone would fail {chance}"
 
     overall, single = _checks(fit, by_culture=False), _checks(fit, by_culture=True)
     if not any(each.tests for each in overall):
@@ -206,15 +207,16 @@ def checks_table(fit: Fit, *, by_culture: bool) -> Table:
     for each in _checks(fit, by_culture):
         sample = "withheld" if each.withheld else "fitted"
         name = f"{each.culture} (withheld)" if each.culture and each.withheld else each.culture or sample
-        values = (getattr(each, key) for key in columns.values())
-        rows.append([name, each.stage, each.n, *(value and round(value, 3) + 0.0 for value in values)])
+        rows.append([name, each.stage, each.n, *(getattr(each, key) for key in columns.values())])
     caption = (
         f"Residuals on the {fit.scale} scale{', by culture, worst first' if by_culture else ''}. "
         "Lags are autocorrelations; D-W is Durbin-Watson, L-M Lin-Mudholkar, S-W Shapiro-Wilk, "
         "and K-S Kolmogorov-Smirnov against the other fitted cultures."
     )
     heads = ["culture" if by_culture else "cultures", "stage", "n", *columns]
-    return Table("fit-checks-by-culture" if by_culture else "fit-checks", caption, heads, rows, most=12)
+    return Table(
+        "fit-checks-by-culture" if by_culture else "fit-checks", caption, heads, rows, most=12, places=3
+    )
 
 
 def validation(fit: Fit, *, by_culture: bool = False) -> list[tuple[str, Table]]:
@@ -226,17 +228,14 @@ def validation(fit: Fit, *, by_culture: bool = False) -> list[tuple[str, Table]]
     results = []
     for name, where, scores in kinds:
         rows: list[list[Cell]] = [
-            [
-                each.culture or "all",
-                each.stage,
-                each.n,
-                *(round(e, 3) for e in (each.model, each.no_change, each.mean)),
-            ]
+            [each.culture or "all", each.stage, each.n, each.model, each.no_change, each.mean]
             for each in scores
             if by_culture or each.culture is None
         ]
         caption = f"{where}: root mean square error of one-step forecasts on the {fit.scale} scale."
-        table = Table(name, caption, ["culture", "stage", "n", "model", "no change", "the mean"], rows)
+        table = Table(
+            name, caption, ["culture", "stage", "n", "model", "no change", "the mean"], rows, places=3
+        )
         results += [(f"{where}, the model {_verdict(scores)}.", table)] if rows else []
     return results
 
@@ -246,6 +245,6 @@ def _verdict(scores: Sequence[Score]) -> str:
     won = [each.stage for each in overall if each.model < min(each.no_change, each.mean)]
     lost = [each.stage for each in overall if each.stage not in won]
     if not won:
-        return f"forecasts {some_of(lost)} no better than no change or the mean does"
+        return f"forecasts {some_of(lost)} no better than a naive guess: no change, or the mean"
     exception = f", but not {some_of(lost)}" if lost else ""
     return f"forecasts {some_of(won)} better than both no change and the mean{exception}"

@@ -53,7 +53,7 @@ def series_section(record: Record, forecasts: Forecasts, flagged: Collection[tup
         parts = overlaid(record, stages[0], flagged)
     else:
         if longest > _LONG_SERIES:
-            columns, height = 1, 0.92
+            columns, height = 1, 0.85
         else:
             columns, height = (len(stages) if len(stages) > 1 else 4 if longest < 20 else 2), 1.02
         parts = _apart(_Series(record, forecasts, flagged, stages, columns, height))

@@ -90,6 +90,8 @@ def _present(*parts: Part | None) -> list[Part]:
 def _tallied(result: Stability, key: str) -> str:
     found = result.local(key)
     tally = Counter(each.verdict for each in found.values())
+    if len(tally) == 1:
+        return f"{next(iter(tally))} in every culture that it fits ({len(found)})"
     counts = listing(f"{verdict} in {count}" for verdict, count in tally.most_common())
     return f"{counts} of the {amount(len(found), 'cultures')} that it fits"
 
