@@ -8,11 +8,14 @@ from labdb.models.base import Flow, Model, Parameter, Values
 
 
 def _shares(x: Any, p: Values) -> tuple[Any, Any, Any]:
-    """The volume, and the shares of eggs and of pupae that escape cannibalism."""
+    """The volume, and the shares of eggs and of pupae that escape cannibalism.
+
+    Values are combined before they meet the states, which in a scan are far the larger arrays.
+    """
     larvae, _, adults = x
     volume = p["medium_g"] / 20
-    eggs = np.exp(-(p["c_el"] * larvae + p["c_ea"] * adults) / volume)
-    return volume, eggs, np.exp(-p["c_pa"] * adults / volume)
+    eggs = np.exp(p["c_el"] / -volume * larvae + p["c_ea"] / -volume * adults)
+    return volume, eggs, np.exp(p["c_pa"] / -volume * adults)
 
 
 def _step(x: Any, p: Values) -> tuple[Any, ...]:
@@ -26,9 +29,9 @@ def _by_state(x: Any, p: Values) -> list[list[Any]]:
     volume, eggs, spared = _shares(x, p)
     fecundity = p["b"] * eggs
     return [
-        [-fecundity * adults * p["c_el"] / volume, 0, fecundity * (1 - adults * p["c_ea"] / volume)],
+        [fecundity * adults * (p["c_el"] / -volume), 0, fecundity * (1 - adults * (p["c_ea"] / volume))],
         [1 - p["mu_l"], 0, 0],
-        [0, spared, 1 - p["mu_a"] - pupae * spared * p["c_pa"] / volume],
+        [0, spared, 1 - p["mu_a"] - pupae * spared * (p["c_pa"] / volume)],
     ]
 
 
