@@ -262,6 +262,6 @@ class _Session:
             revision=census.revision,
             day=census.day,
         )
-        show.line(entries.fitted(entries.outcome(done)))
+        show.line(show.fitted(entries.outcome(done)))
         self.finished += 1
         return False
