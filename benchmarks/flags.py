@@ -19,12 +19,12 @@ from scipy.stats import chi2
 from benchmarks.timing import verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
-from labdb.analysis.flags.whole import review_record
-from labdb.lab.checking import checker_for
+from labdb.analysis.flags.record_scan import review_record
+from labdb.experiment.lifecycle import confirmed, prescribed
+from labdb.experiment.record import Record
+from labdb.lab.census.flag_context import checker_for
 from labdb.models.lpa import MODEL
 from labdb.models.sets import get_parameter_set
-from labdb.protocol.lifecycle import confirmed, prescribed
-from labdb.protocol.record import Record
 from labdb.store.fits import FittedSets
 from tests.builders import simulated_record
 

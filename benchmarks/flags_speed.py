@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.timing import side_by_side, verdict
-from labdb.lab.flags import assess, list_flags
-from labdb.lab.rehearsal import rehearse, store_rehearsal
-from labdb.lab.series import load_record
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.census.flags import assess, list_flags
+from labdb.lab.census.series import load_record
 from labdb.lab.session import init_lab, reading
 from labdb.protocol.load import read_protocol_text
 from labdb.store import censuses

@@ -16,7 +16,7 @@ import pandas as pd
 from sqlalchemy import create_engine
 
 from benchmarks.timing import side_by_side, verdict
-from labdb.lab.importing import import_file
+from labdb.lab.importing.import_file import import_file
 from labdb.lab.session import init_lab
 
 

@@ -9,9 +9,9 @@ from itertools import count
 
 from benchmarks.faults import new_lab
 from benchmarks.timing import command, compile_package, side_by_side, verdict
-from labdb.lab.auditing import check_lab
-from labdb.lab.exporting import export_data
-from labdb.lab.reporting import report_html
+from labdb.lab.analysis.reporting import report_html
+from labdb.lab.importing.exporting import export_data
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import open_lab
 from tests.databases import SERVER
 from tests.faults.scale import long_experiment, simulated

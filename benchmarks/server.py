@@ -22,9 +22,9 @@ from pydantic import BaseModel
 from sqlalchemy import text
 
 from benchmarks.timing import side_by_side, verdict
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.experiment.record import Record
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.session import init_lab
-from labdb.protocol.record import Record
 from labdb.store.connection import Database
 from labdb.web.server import listen, server_for
 from tests.builders import BOTH_RATES, protocol_text

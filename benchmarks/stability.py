@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import command, compile_package, side_by_side, verdict
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.analysis.stability import stability
 from labdb.lab.session import init_lab
-from labdb.lab.stability import stability
 
 # Long enough for every method to run on every culture, at all three lags.
 PROTOCOL = """

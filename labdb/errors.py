@@ -3,11 +3,33 @@
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
+from labdb.advice import Message, WayOut, in_python, worded
 from labdb.words import some_of
 
 
 class LabError(Exception):
-    """labdb refused, and wrote nothing."""
+    """labdb refused, and wrote nothing.
+
+    `message` says why in plain words, and holds the `cause` and the `ways_out` as data. `str(error)`
+    adds the Python keywords that take each way out, so other front ends use `message`.
+    """
+
+    def __init__(self, *parts: str | WayOut | None, cause: str = "") -> None:
+        self.message = Message(*parts, cause=cause)
+        super().__init__(self.message)
+
+    def __str__(self) -> str:
+        return worded(self.message, in_python)
+
+    @property
+    def cause(self) -> str:
+        """A short name for the cause, where code may need to tell it from others."""
+        return self.message.cause
+
+    @property
+    def ways_out(self) -> list[WayOut]:
+        """What can be done about it, the likeliest first."""
+        return self.message.ways_out
 
 
 class NotFound(LabError):
@@ -35,7 +57,7 @@ def unknown(
     name: str,
     known: Iterable[str],
     *,
-    otherwise: str = "",
+    otherwise: str | WayOut = "",
     aliases: Mapping[str, str] | None = None,
 ) -> NotFound:
     """The refusal for a name that does not exist.
@@ -46,4 +68,4 @@ def unknown(
     message = f"There is no {kind} '{name[:200]}'."
     if guess := nearest(name[:200], [*names, *aliases]):
         message += f" Did you mean '{aliases.get(guess, guess)}'?"
-    return NotFound(f"{message} Known: {some_of(names, 12)}." if names else f"{message} {otherwise}".strip())
+    return NotFound(message, f"Known: {some_of(names, 12)}." if names else otherwise)

@@ -1,9 +1,17 @@
 """Small helpers that put numbers and lists into plain English."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 
 _SINGULAR_ENDINGS = (("ae", "a"), ("ies", "y"), ("suses", "sus"), ("s", ""))
+# Control characters other than the tab and the line feed, and those that turn the direction of text.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def harmless(text: str) -> str:
+    """Text with each control character replaced by a visible mark, so that no terminal obeys it."""
+    return _CONTROL.sub("\ufffd", text)
 
 
 def singular(plural: str) -> str:

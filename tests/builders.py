@@ -1,8 +1,8 @@
 """Experiments for tests and benchmarks to start from."""
 
+from labdb.experiment.simulation import draft_experiment, simulate
 from labdb.models.catalogue import get_model
 from labdb.protocol.load import read_protocol_text
-from labdb.protocol.simulate import draft_experiment, simulate
 
 BOTH_RATES = '{ rule = "adult-mortality", mu_a = 0.96 }, { rule = "adult-recruitment", c_pa = 0.35 }'
 IN_BOX = '{ rule = "box", side = "in", max = { L = 150, A = 3 }, add = { A = 3 } }'

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import labdb
+from labdb.protocol.file_schema import ProtocolFile
 from labdb.protocol.load import parse_protocol
 from labdb.protocol.rules import RULES
-from labdb.protocol.tables import ProtocolFile
 from tests.commands import all_commands
 
 ROOT = Path(__file__).resolve().parents[1]

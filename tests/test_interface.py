@@ -15,10 +15,14 @@ import pytest
 
 import labdb
 from labdb.analysis.fitting.result import Estimate, Fit
-from labdb.analysis.flags.base import Assessment, Band, Flag
-from labdb.lab.recording import Entry
+from labdb.analysis.flags.flag import Assessment, Band, Flag
+from labdb.experiment.census import Census
+from labdb.experiment.culture import Culture
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
+from labdb.experiment.trail import AuditEntry
+from labdb.lab.census.recording import Entry
 from labdb.protocol.instruction import Instruction
-from labdb.protocol.record import Census, Culture, Experiment, Happening, Record
 from tests.commands import all_commands
 
 PINNED = Path(__file__).with_name("interface.json")
@@ -32,7 +36,7 @@ RESULTS = (
     Experiment,
     Fit,
     Flag,
-    Happening,
+    AuditEntry,
     Instruction,
     Record,
 )

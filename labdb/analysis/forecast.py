@@ -9,13 +9,15 @@ import numpy as np
 from labdb.analysis.transitions import model_rates
 from labdb.dynamics.conditions import values_under
 from labdb.errors import LabError
+from labdb.experiment.census import Census
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.models.noise import draw
 from labdb.models.sets import ParameterSet
 from labdb.protocol.counts import Counts
-from labdb.protocol.fields import MOST_CENSUSES
-from labdb.protocol.record import Census, Experiment, Record
-from labdb.protocol.schema import Treatment
+from labdb.protocol.fields import MAX_CENSUSES
+from labdb.protocol.resolved import Treatment
 from labdb.protocol.tray import CannotPrescribe, Previous, Ring, Tray
 from labdb.words import listing, some_of, week_of, when
 
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Footing:
+class ForecastParameters:
     """What a treatment's futures rest on. `draws` are other values that its parameters might have."""
 
     model: Model
@@ -83,7 +85,7 @@ class Forecast:
 
 def outlooks(
     record: Record,
-    footings: Mapping[str, Footing],
+    footings: Mapping[str, ForecastParameters],
     cultures: Sequence[str],
     censuses: int,
     paths: int,
@@ -136,7 +138,7 @@ def _returned(census: Census | None) -> Counts:
 def _open_ended(experiment: Experiment, culture: str, day: int) -> Treatment:
     treatment, interval = experiment.treatment(culture, day), experiment.protocol.interval_days
     return replace(
-        treatment, windows=tuple(rule.censuses(interval, MOST_CENSUSES) for rule in treatment.rules)
+        treatment, windows=tuple(rule.censuses(interval, MAX_CENSUSES) for rule in treatment.rules)
     )
 
 
@@ -146,7 +148,7 @@ class _Futures:
 
     record: Record
     names: list[str]
-    footing: Footing
+    footing: ForecastParameters
     paths: int
     rng: np.random.Generator
     warnings: list[str] = field(default_factory=list)

@@ -9,9 +9,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
-from labdb.protocol.record import Census, Record
-from labdb.protocol.schema import Treatment
+from labdb.protocol.resolved import Treatment
 
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]

@@ -10,17 +10,17 @@ from labdb.cli import entries, shared, show
 from labdb.cli.due import show_agenda
 from labdb.cli.shared import Day, Experiment, Number, Week, moment
 from labdb.errors import LabError
-from labdb.lab import flags
-from labdb.lab.agenda import get_agenda
-from labdb.lab.corrections import recount_census
-from labdb.lab.entry import add_census, confirm_census, get_census, miss_census
+from labdb.experiment.agenda import Agenda, Task
+from labdb.experiment.schedule import any_given, day_of
+from labdb.lab.census import flags
+from labdb.lab.census.agenda import get_agenda
+from labdb.lab.census.corrections import recount_census
+from labdb.lab.census.entry import add_census, confirm_census, get_census, miss_census
+from labdb.lab.census.recording import Entry
 from labdb.lab.inputs import parse_date
-from labdb.lab.recording import Entry
 from labdb.lab.session import Lab
-from labdb.protocol.agenda import Agenda, Task
-from labdb.protocol.codes import read_code
 from labdb.protocol.counts import Counts, in_symbols, parse_count, parse_pairs
-from labdb.protocol.schedule import any_given, day_of
+from labdb.protocol.label_codes import read_code
 from labdb.words import amount, sentence, when
 
 app = typer.Typer()
@@ -54,7 +54,7 @@ def bench(
 
     Example: labdb bench chaos
     """
-    from labdb.lab.care import daily_backup
+    from labdb.lab.maintenance.database import daily_backup
 
     chosen, lab = moment(week, day, census, required=False), shared.lab()
     agenda = get_agenda(lab, experiment, date)

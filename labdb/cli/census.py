@@ -7,9 +7,9 @@ import typer
 from labdb.cli import shared, show
 from labdb.cli.entries import bottle, show_entry, show_released
 from labdb.cli.shared import Culture, Cultures, Day, Experiment, Json, Number, Reason, Week, moment
-from labdb.lab import corrections, entry
-from labdb.lab.recording import Entry
-from labdb.lab.series import load_record
+from labdb.lab.census import corrections, entry
+from labdb.lab.census.recording import Entry
+from labdb.lab.census.series import load_record
 from labdb.protocol.counts import DEAD, in_symbols, parse_pairs
 
 app = typer.Typer()

@@ -35,7 +35,7 @@ def compare(
 
     Example: labdb compare flies --model ricker --model hassell --noise log
     """
-    from labdb.lab import fitting
+    from labdb.lab.analysis import fitting
 
     result = fitting.compare(
         shared.lab(),

@@ -27,8 +27,8 @@ def demo(
 
     Example: labdb demo
     """
+    from labdb.lab.analysis.reporting import write_report
     from labdb.lab.demo import new_folder
-    from labdb.lab.reporting import write_report
     from labdb.lab.session import init_lab
 
     examples = {"beetles": _beetles, "drosophila": _flies}
@@ -50,10 +50,10 @@ def _step(title: str) -> None:
 def _beetles(lab: "Lab") -> str:
     from labdb.cli.entries import outcome, show_entry
     from labdb.cli.fit import show_fit
-    from labdb.lab.corrections import recount_census
+    from labdb.lab.analysis.fitting import fit
+    from labdb.lab.census.corrections import recount_census
+    from labdb.lab.census.entry import add_census, confirm_census
     from labdb.lab.demo import stage_demo
-    from labdb.lab.entry import add_census, confirm_census
-    from labdb.lab.fitting import fit
 
     experiment, trays = stage_demo(lab, "chaos")
     name, last = experiment.name, experiment.protocol.last_census
@@ -81,8 +81,8 @@ def _beetles(lab: "Lab") -> str:
 
 def _flies(lab: "Lab") -> str:
     from labdb.cli.stability import show_stability
-    from labdb.lab.examples import load_drosophila
-    from labdb.lab.stability import stability
+    from labdb.lab.analysis.stability import stability
+    from labdb.lab.importing.examples import load_drosophila
 
     experiment = load_drosophila(lab)
     show.line("Real counts of Drosophila, from Mueller and Joshi, Stability in Model Populations.")

@@ -8,9 +8,9 @@ import typer
 
 from labdb.cli import shared, show
 from labdb.cli.shared import Json
-from labdb.lab.agenda import calendar_ics, get_agenda, get_due
+from labdb.experiment.agenda import Agenda
+from labdb.lab.census.agenda import calendar_ics, get_agenda, get_due
 from labdb.output import write_file
-from labdb.protocol.agenda import Agenda
 from labdb.words import amount, in_runs, listing, some_of, when
 
 app = typer.Typer()

@@ -12,8 +12,8 @@ from labdb.cli.shared import Cultures, Experiment, Json
 from labdb.errors import LabError
 
 if TYPE_CHECKING:
-    from labdb.lab.dynamics import Ends
-    from labdb.lab.regimes import Subject
+    from labdb.lab.analysis.dynamics import Ends
+    from labdb.lab.analysis.regimes import Subject
     from labdb.lab.session import Lab
 
 app = typer.Typer()
@@ -90,7 +90,7 @@ def show_dynamics(
 
     Example: labdb dynamics show --parameters chaos-2001-cls --set mu_a=0.96 --set c_pa=0.35
     """
-    from labdb.lab.dynamics import get_dynamics, predict_treatments
+    from labdb.lab.analysis.dynamics import get_dynamics, predict_treatments
     from labdb.report.sections.dynamics import predictions_section
     from labdb.report.sections.dynamics_model import attractor_table, portrait_section
 
@@ -129,7 +129,7 @@ def scan(
 
     Example: labdb dynamics scan chaos --over c_pa=0:1 --output scan.svg --output scan.csv
     """
-    from labdb.lab.dynamics import scan_dynamics
+    from labdb.lab.analysis.dynamics import scan_dynamics
     from labdb.report.sections.dynamics_scans import diagram_section, diagram_table
 
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
@@ -158,7 +158,7 @@ def stability_map(
 
     Example: labdb dynamics map --parameters ss-1997 --x mu_a=0:1 --y c_pa=0:0.02 --output map.png
     """
-    from labdb.lab.dynamics import map_dynamics
+    from labdb.lab.analysis.dynamics import map_dynamics
     from labdb.report.sections.dynamics_maps import chart_section, chart_table
 
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
@@ -188,7 +188,7 @@ def cycles(
 
     Example: labdb dynamics cycles chaos --treatment c_pa-0.35 --period 11
     """
-    from labdb.lab.dynamics import list_cycles
+    from labdb.lab.analysis.dynamics import list_cycles
     from labdb.report.sections.dynamics_model import cycles_section, cycles_table
 
     if lattice == (period is not None):
@@ -222,7 +222,7 @@ def observed(
 
     Example: labdb dynamics observed chaos --treatment c_pa-0.35 --period 11 --output observed.svg
     """
-    from labdb.lab.dynamics import observe_dynamics
+    from labdb.lab.analysis.dynamics import observe_dynamics
     from labdb.report.sections.dynamics_observed import observed_section, observed_table
 
     check_outputs(output)

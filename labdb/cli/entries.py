@@ -2,12 +2,13 @@
 
 import typer
 
-from labdb.analysis.flags.base import Assessment
+from labdb.analysis.flags.flag import Assessment
 from labdb.cli import show
 from labdb.cli.show import fitted
-from labdb.lab.recording import Entry
+from labdb.experiment.census import Census
+from labdb.experiment.experiment import Experiment
+from labdb.lab.census.recording import Entry
 from labdb.protocol.counts import in_symbols, in_words
-from labdb.protocol.record import Census, Experiment
 from labdb.words import when
 
 

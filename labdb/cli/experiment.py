@@ -6,8 +6,9 @@ import typer
 
 from labdb.cli import shared, show
 from labdb.cli.shared import Culture, Day, Experiment, Json, Number, Reason, Seed, Week, moment
+from labdb.experiment.culture import Culture as Bottle
+from labdb.experiment.experiment import Experiment as Design
 from labdb.lab import experiments
-from labdb.protocol import record
 from labdb.protocol.describe import schedule_in_words
 from labdb.words import amount, when
 
@@ -20,7 +21,7 @@ Source = Annotated[
 ]
 
 
-def _show(experiment: record.Experiment, json: bool) -> None:
+def _show(experiment: Design, json: bool) -> None:
     if json:
         show.as_json(experiment.to_json())
         return
@@ -35,7 +36,7 @@ def _show(experiment: record.Experiment, json: bool) -> None:
     )
 
 
-def _notes(culture: record.Culture) -> str:
+def _notes(culture: Bottle) -> str:
     notes = [
         culture.until_day is not None and f"{culture.status} from {when(culture.until_day)}",
         culture.withheld and "withheld from fits",

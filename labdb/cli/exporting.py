@@ -41,7 +41,7 @@ def export(
     Example: labdb export chaos --output chaos.xlsx
     """
     from labdb.lab.experiments import get_experiment
-    from labdb.lab.exporting import blank_workbook, export_data
+    from labdb.lab.importing.exporting import blank_workbook, export_data
 
     when = moment(week, day, census, required=False)
     if not blank and any(value is not None for value in when.values()):

@@ -69,7 +69,7 @@ def fit(
 
     Example: labdb fit chaos --method ml --ci profile
     """
-    from labdb.lab import fitting
+    from labdb.lab.analysis import fitting
 
     with show.progress("Fitting") as progress:
         result = fitting.fit(
@@ -116,7 +116,7 @@ def fits(
 
     Example: labdb fits chaos --checks --figures figures
     """
-    from labdb.lab import fitting
+    from labdb.lab.analysis import fitting
 
     if number is None and not checks and figures is None:
         _list(experiment, fitting.list_fits(shared.lab(), experiment), json)

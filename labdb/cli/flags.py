@@ -11,7 +11,7 @@ from labdb.cli.shared import Cultures, Day, Experiment, Json, Number, Reason, We
 from labdb.words import amount, listing, when
 
 if TYPE_CHECKING:
-    from labdb.analysis.flags.base import Flag
+    from labdb.analysis.flags.flag import Flag
 
 app = typer.Typer()
 commands = shared.group(app, "flag", "Accept or resolve flags, with a reason.")
@@ -41,8 +41,8 @@ def flags(
 
     Example: labdb flags chaos --kind forecast
     """
+    from labdb.lab.census.flags import list_flags, missing_basis
     from labdb.lab.experiments import get_experiment
-    from labdb.lab.flags import list_flags, missing_basis
 
     if everything and decided:
         raise typer.BadParameter("Give --all or --decided, not both.")
@@ -94,8 +94,8 @@ def _deciding(name: str, about: str) -> None:
         reason: Reason = "",
         json: Json = False,
     ) -> None:
+        from labdb.lab.census.flags import accept_flag, resolve_flag
         from labdb.lab.experiments import get_experiment
-        from labdb.lab.flags import accept_flag, resolve_flag
 
         use_case: Callable[..., list[Flag]] = accept_flag if name == "accept" else resolve_flag
         at, lab = moment(week, day, census, required=not ids), shared.lab()

@@ -23,7 +23,7 @@ def forecast(
 
     Example: labdb forecast chaos --culture 7 --censuses 10
     """
-    from labdb.lab import forecasting
+    from labdb.lab.analysis import forecasting
 
     result = forecasting.forecast(
         shared.lab(), experiment, cultures=cultures, censuses=censuses, paths=paths, seed=seed

@@ -6,8 +6,8 @@ import typer
 
 from labdb.cli import shared, show
 from labdb.cli.shared import Day, Experiment, Json, Number, Week, moment
+from labdb.lab.census.series import get_history
 from labdb.lab.experiments import add_note, get_experiment
-from labdb.lab.series import get_history
 
 app = typer.Typer()
 

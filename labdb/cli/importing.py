@@ -67,8 +67,8 @@ def import_(
 
     Example: labdb import counts.xlsx --experiment pilot --dry-run
     """
-    from labdb.files.hints import parse_stages
-    from labdb.lab.importing import import_file
+    from labdb.importer.hints import parse_stages
+    from labdb.lab.importing.import_file import import_file
 
     with show.progress("Importing") as progress:
         summary = import_file(

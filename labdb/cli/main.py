@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from labdb.cli import shared
+from labdb.cli import shared, show
 from labdb.cli.model_option import accept_model_files
 from labdb.errors import LabError
 from labdb.version import __version__
@@ -29,10 +29,10 @@ COMMANDS = {
         **{"dynamics": "dynamics", "stability": "stability", "model": "model", "report": "report"},
     },
     "Care of the database": {
-        "backup": "care",
-        "restore": "care",
-        "check": "care",
-        "db": "care",
+        "backup": "maintenance",
+        "restore": "maintenance",
+        "check": "maintenance",
+        "db": "maintenance",
         "user": "users",
     },
 }
@@ -65,7 +65,7 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except LabError as error:
-            typer.echo(str(error), err=True)
+            typer.echo(show.as_text(error.message), err=True)
             raise typer.Exit(1) from None
         finally:
             shared.finish()

@@ -7,7 +7,7 @@ import typer
 
 from labdb.cli import shared, show
 from labdb.cli.shared import Cultures, Day, Experiment, Number, Week, moment
-from labdb.lab.paper import labels_pdf, sheet_pdf
+from labdb.lab.census.paper import labels_pdf, sheet_pdf
 from labdb.output import write_file
 
 app = typer.Typer()

@@ -13,7 +13,7 @@ from labdb.lab import protocols
 from labdb.output import write_file
 from labdb.protocol import describe
 from labdb.protocol.json_schema import json_schema
-from labdb.protocol.schema import Protocol
+from labdb.protocol.resolved import Protocol
 from labdb.words import amount, listing
 
 app = typer.Typer()

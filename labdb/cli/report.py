@@ -27,7 +27,7 @@ def report(
 
     Example: labdb report chaos --output report.html
     """
-    from labdb.lab.reporting import write_report
+    from labdb.lab.analysis.reporting import write_report
 
     path = write_report(shared.lab(), experiment, output, files=files, paper=paper)
     show.line(f"Wrote {path}" + (f", and its figures and tables in {files}." if files else "."))

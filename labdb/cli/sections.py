@@ -60,7 +60,7 @@ def deliver(
 
 
 def _content(form: str, parts: Sequence[Part | None], simulated: bool) -> str | bytes:
-    from labdb.files.csv_out import csv_text
+    from labdb.exporter.csv_file import csv_text
 
     for part in parts:
         if isinstance(part, Plot) and form != "csv":

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
+    from labdb.experiment.schedule import When
     from labdb.lab.session import Lab
-    from labdb.protocol.schedule import When
 
 SETTINGS = ("db", "user", "model_file")
 _given: dict[str, Any] = {}

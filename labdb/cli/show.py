@@ -10,15 +10,31 @@ from typing import Any
 
 import typer
 
+from labdb.cli.advice import for_terminal
+from labdb.words import harmless
+
 _WIDEST = 110
 
 
+def as_text(text: str) -> str:
+    """Text for a terminal: with its ways out spelled as commands, and no control characters."""
+    return harmless(for_terminal(text))
+
+
 def as_json(value: Any) -> None:
-    typer.echo(json.dumps(value, indent=2, allow_nan=False))
+    typer.echo(json.dumps(_spelled_out(value), indent=2, allow_nan=False))
+
+
+def _spelled_out(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _spelled_out(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_spelled_out(item) for item in value]
+    return for_terminal(value) if isinstance(value, str) else value
 
 
 def line(text: str = "") -> None:
-    typer.echo(text)
+    typer.echo(as_text(text))
 
 
 def fitted(text: str, lead: str = "") -> str:
@@ -26,6 +42,7 @@ def fitted(text: str, lead: str = "") -> str:
 
     Later lines are indented as far as `lead`, which starts the first.
     """
+    text = as_text(text)
     if not sys.stdout.isatty():
         return lead + text
     width = min(shutil.get_terminal_size().columns, _WIDEST)
@@ -33,15 +50,15 @@ def fitted(text: str, lead: str = "") -> str:
 
 
 def heading(text: str) -> None:
-    typer.secho(text, bold=True)
+    typer.secho(as_text(text), bold=True)
 
 
 def aside(text: str) -> None:
-    typer.secho(text, dim=True)
+    typer.secho(as_text(text), dim=True)
 
 
 def warning(text: str) -> None:
-    typer.secho(f"Warning: {text}", fg="yellow")
+    typer.secho(fitted(text, "Warning: "), fg="yellow")
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -67,7 +84,11 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def _cell(value: object) -> str:
     if value is None:
         return "-"
-    return f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
+    return (
+        f"{value:.6g}"
+        if isinstance(value, float)
+        else " ".join(as_text(value if isinstance(value, str) else str(value)).split())
+    )
 
 
 def _is_number(cell: str) -> bool:

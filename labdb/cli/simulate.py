@@ -9,8 +9,8 @@ import typer
 from labdb.cli import shared, show
 from labdb.cli.shared import Json, Seed
 from labdb.errors import LabError
+from labdb.lab.analysis.simulation import Rehearsal, rehearse, store_rehearsal
 from labdb.lab.experiments import list_experiments
-from labdb.lab.rehearsal import Rehearsal, rehearse, store_rehearsal
 from labdb.output import write_file
 from labdb.protocol.counts import in_words
 from labdb.words import amount, number, some_of
@@ -77,7 +77,7 @@ def simulate(
         start=start,
     )
     if output:
-        from labdb.files.csv_out import csv_text
+        from labdb.exporter.csv_file import csv_text
 
         write_file(output, csv_text(*rehearsal.rows()))
     if lab and experiment is not None:

@@ -54,7 +54,7 @@ def stability(
 
     Example: labdb stability flies --from-week 6 --files figures
     """
-    from labdb.lab.stability import stability
+    from labdb.lab.analysis.stability import stability
 
     result = stability(
         shared.lab(),
@@ -74,7 +74,7 @@ def stability(
         seed=seed,
     )
     if files:
-        from labdb.lab.reporting import write_parts
+        from labdb.lab.analysis.reporting import write_parts
         from labdb.report.document import Document
         from labdb.report.sections.stability import stability_report
 
@@ -98,13 +98,13 @@ def show_stability(result: "Stability", details: bool = False) -> None:
     findings = words.verdict_findings(result) + words.rhythm_findings(result)
     compared = len(result.layout.groups) > 1
     show.line("\n".join(findings + (words.treatment_findings(result) if compared else [])))
-    if details or len(result.cultures) <= words.MOST_LISTED:
+    if details or len(result.cultures) <= words.MAX_LISTED:
         _show_cultures(result)
         show_table(tables.constancy_table(result), whole=True)
         show_table(tables.ring_table(result), whole=True)
     elif result.local("response_surface"):
         _show_verdicts(result)
-    if compared or len(result.cultures) > words.MOST_LISTED:
+    if compared or len(result.cultures) > words.MAX_LISTED:
         show_table(tables.means_table(result), whole=True)
         show_table(tables.tests_table(result), whole=True)
     if details:

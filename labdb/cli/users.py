@@ -42,7 +42,7 @@ def add(
 
     Example: labdb user add maria --role scientist
     """
-    from labdb.lab.accounts import add_user
+    from labdb.lab.maintenance.accounts import add_user
 
     account = add_user(shared.lab(), name, _password(password_stdin), role)
     show.line(f"{account.name} can log in, as a {account.role}.")
@@ -54,7 +54,7 @@ def list_all(json: Json = False) -> None:
 
     Example: labdb user list
     """
-    from labdb.lab.accounts import list_users
+    from labdb.lab.maintenance.accounts import list_users
 
     found = list_users(shared.lab())
     if json:
@@ -79,7 +79,7 @@ def password(name: Name, password_stdin: FromStdin = False) -> None:
 
     Example: labdb user password maria
     """
-    from labdb.lab.accounts import change_user
+    from labdb.lab.maintenance.accounts import change_user
 
     account = change_user(shared.lab(), name, password=_password(password_stdin))
     show.line(f"{account.name} has a new password.")
@@ -91,7 +91,7 @@ def role(name: Name, role: Annotated[str, typer.Argument(metavar="ROLE", help=_R
 
     Example: labdb user role maria viewer
     """
-    from labdb.lab.accounts import change_user
+    from labdb.lab.maintenance.accounts import change_user
 
     account = change_user(shared.lab(), name, role=role)
     show.line(f"{account.name} is a {account.role}.")
@@ -103,7 +103,7 @@ def disable(name: Name) -> None:
 
     Example: labdb user disable maria
     """
-    from labdb.lab.accounts import change_user
+    from labdb.lab.maintenance.accounts import change_user
 
     show.line(f"{change_user(shared.lab(), name, active=False).name} can no longer log in.")
 
@@ -114,7 +114,7 @@ def enable(name: Name) -> None:
 
     Example: labdb user enable maria
     """
-    from labdb.lab.accounts import change_user
+    from labdb.lab.maintenance.accounts import change_user
 
     show.line(f"{change_user(shared.lab(), name, active=True).name} can log in.")
 
@@ -131,7 +131,7 @@ def token(
 
     Example: labdb user token maria counting-machine
     """
-    from labdb.lab.accounts import add_token
+    from labdb.lab.maintenance.accounts import add_token
 
     show.line(add_token(shared.lab(), name, label, days))
 
@@ -142,6 +142,6 @@ def revoke(name: Name, label: Label) -> None:
 
     Example: labdb user revoke maria counting-machine
     """
-    from labdb.lab.accounts import revoke_token
+    from labdb.lab.maintenance.accounts import revoke_token
 
     show.line(f"The token '{label}' of {revoke_token(shared.lab(), name, label).name} no longer works.")

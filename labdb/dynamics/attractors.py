@@ -6,19 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from labdb.dynamics.classify import CHAOS, ESCAPE, KINDS, LOOP, STANDARD, Effort, Fates, kind_in_words, settle
 from labdb.dynamics.cycles import from_peak
 from labdb.dynamics.equilibria import by_stage
-from labdb.dynamics.fates import (
-    CHAOS,
-    ESCAPE,
-    KINDS,
-    LOOP,
-    STANDARD,
-    Effort,
-    Fates,
-    kind_in_words,
-    settle,
-)
 from labdb.dynamics.lyapunov import kaplan_yorke, spectrum
 from labdb.dynamics.newton import cycle_exponents
 from labdb.dynamics.stepper import Stepper, spread_starts, start_of

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from labdb.dynamics.classify import ESCAPE, KINDS, QUICK, Fates, kind_in_words, settle
 from labdb.dynamics.equilibria import by_stage
-from labdb.dynamics.fates import ESCAPE, KINDS, QUICK, Fates, kind_in_words, settle
 from labdb.dynamics.stepper import Stepper, spread_starts, start_of
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, Values
 
-MOST_POINTS, MOST_SIDE = 5000, 300
+MAX_POINTS, MAX_SIDE = 5000, 300
 _STARTS, _SAMPLE = 4, 96
 
 
@@ -87,7 +87,7 @@ class Bifurcation:
 
 
 def bifurcation(model: Model, values: Values, axis: Axis, start: Array | None = None) -> Bifurcation:
-    axis.check(model, MOST_POINTS)
+    axis.check(model, MAX_POINTS)
     stepper = Stepper(model, {**values, axis.name: np.repeat(axis.grid, _STARTS)})
     fates = settle(stepper, spread_starts(stepper, start_of(model, start), axis.points, _STARTS), QUICK)
     samples = stepper.orbit(fates.state, _SAMPLE - 1)[: len(model.stages)]
@@ -96,7 +96,7 @@ def bifurcation(model: Model, values: Values, axis: Axis, start: Array | None = 
 
 
 @dataclass(frozen=True)
-class StabilityMap:
+class GridScan:
     """The fate from the usual start at each point of a grid; `x` varies fastest."""
 
     x: Axis
@@ -108,14 +108,14 @@ class StabilityMap:
         return [{"x": x, "y": y, **_fate(self.fates, orbit)} for orbit, (x, y) in enumerate(points)]
 
 
-def stability_map(model: Model, values: Values, x: Axis, y: Axis, start: Array | None = None) -> StabilityMap:
-    x.check(model, MOST_SIDE)
-    y.check(model, MOST_SIDE)
+def stability_map(model: Model, values: Values, x: Axis, y: Axis, start: Array | None = None) -> GridScan:
+    x.check(model, MAX_SIDE)
+    y.check(model, MAX_SIDE)
     if x.name == y.name:
         raise LabError(f"A map needs two different parameters, and both are {x.name}.")
     across, up = (grid.ravel() for grid in np.meshgrid(x.grid, y.grid))
     stepper = Stepper(model, {**values, x.name: across, y.name: up})
-    return StabilityMap(x, y, settle(stepper, np.tile(start_of(model, start)[:, None], len(up)), QUICK))
+    return GridScan(x, y, settle(stepper, np.tile(start_of(model, start)[:, None], len(up)), QUICK))
 
 
 @dataclass(frozen=True)

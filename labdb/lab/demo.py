@@ -5,10 +5,11 @@ from itertools import count
 from pathlib import Path
 
 from labdb.errors import LabError
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.session import Lab
 from labdb.protocol.counts import Counts
-from labdb.protocol.record import Experiment, Record
 
 PROTOCOL, SEED = "hunt-for-chaos", 1997
 

@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from dataclasses import replace
 
-from labdb.analysis.flags.base import Event
 from labdb.errors import LabError
+from labdb.experiment.events import Event
 from labdb.lab.inputs import clean_name, clean_text, parse_date
 from labdb.lab.session import Lab, reading, writing
 from labdb.store import events
@@ -33,8 +33,10 @@ def add_event(
     if experiment is None:
         with lab.database.write() as connection:
             return events.add(connection, event, None)
-    with writing(lab, experiment) as book:
-        return events.add(book.connection, replace(event, experiment=book.experiment.name), book.id)
+    with writing(lab, experiment) as transaction:
+        return events.add(
+            transaction.connection, replace(event, experiment=transaction.experiment.name), transaction.id
+        )
 
 
 def list_events(lab: Lab, experiment: str | None = None) -> list[Event]:
@@ -42,5 +44,5 @@ def list_events(lab: Lab, experiment: str | None = None) -> list[Event]:
     if experiment is None:
         with lab.database.read() as connection:
             return events.logged(connection)
-    with reading(lab, experiment) as book:
-        return events.logged(book.connection, book.id)
+    with reading(lab, experiment) as transaction:
+        return events.logged(transaction.connection, transaction.id)

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any, SupportsIndex, Unpack, get_args
 
 from labdb.errors import Conflict, LabError, unknown
+from labdb.experiment.culture import Culture, CultureStatus
+from labdb.experiment.experiment import Experiment, Version
+from labdb.experiment.layout import lay_out, starting_censuses
+from labdb.experiment.schedule import When, any_given, day_of
+from labdb.lab.census.recording import issue_waiting
 from labdb.lab.inputs import clean_name, clean_reason, clean_text, culture_named, parse_date
 from labdb.lab.protocols import protocol_from
-from labdb.lab.recording import issue_waiting
 from labdb.lab.session import Lab, reading, writing
-from labdb.protocol.design import lay_out, starting_censuses
-from labdb.protocol.record import Culture, CultureStatus, Experiment, Version
-from labdb.protocol.schedule import When, any_given, day_of
-from labdb.protocol.schema import Protocol
+from labdb.protocol.resolved import Protocol
 from labdb.store import censuses, experiments, trail
 from labdb.words import amount, when
 
@@ -47,24 +48,24 @@ def create_experiment(
         clean_name(name, "experiment's name"), versions, lay_out(parsed, seed), seed, parse_date(start)
     )
     with lab.database.write() as connection:
-        book = experiments.create(connection, draft, lab.user)
+        transaction = experiments.create(connection, draft, lab.user)
         cultures = amount(len(draft.cultures), "cultures")
-        trail.note(book, "created", f"{cultures} under the protocol {parsed.name}, with seed {seed}")
-        censuses.append_many(book, starting_censuses(book.experiment))
-    return book.experiment
+        trail.note(transaction, "created", f"{cultures} under the protocol {parsed.name}, with seed {seed}")
+        censuses.append_many(transaction, starting_censuses(transaction.experiment))
+    return transaction.experiment
 
 
 def list_experiments(lab: Lab) -> list[Experiment]:
     with lab.database.read() as connection:
         return [
-            experiments.open_book(connection, name, lab.user, lab.database.memory).experiment
+            experiments.open_experiment(connection, name, lab.user, lab.database.memory).experiment
             for name in experiments.names(connection)
         ]
 
 
 def get_experiment(lab: Lab, experiment: str) -> Experiment:
-    with reading(lab, experiment) as book:
-        return book.experiment
+    with reading(lab, experiment) as transaction:
+        return transaction.experiment
 
 
 def amend_experiment(
@@ -79,8 +80,8 @@ def amend_experiment(
     """Put a new protocol version in force from a census not yet counted. Earlier instructions stand."""
     reason = clean_reason(reason, "An amendment")
     text, parsed = protocol_from(protocol, text)
-    with writing(lab, experiment) as book:
-        old = book.experiment.versions[-1]
+    with writing(lab, experiment) as transaction:
+        old = transaction.experiment.versions[-1]
         if text == old.text:
             raise LabError(f"That is the protocol already in force, as version {old.number}. Edit it first.")
         before, after = _design(old.protocol), _design(parsed)
@@ -89,7 +90,7 @@ def amend_experiment(
                 f"An amendment cannot change the {changed[0]}. Keep that, or start a new experiment."
             )
         day = day_of(parsed, start)
-        counted = max((census.day for census in censuses.latest(book).values()), default=0)
+        counted = max((census.day for census in censuses.latest(transaction).values()), default=0)
         if day <= counted or day < old.from_day:
             free = max(counted + parsed.interval_days, old.from_day)
             raise Conflict(
@@ -99,9 +100,11 @@ def amend_experiment(
         if (end := old.protocol.last_day) and day > end + parsed.interval_days:
             latest = when(end + parsed.interval_days)
             raise LabError(f"Version {old.number} ends at {when(end)}. Amend from {latest} or earlier.")
-        book = experiments.add_version(book, Version(old.number + 1, day, text, parsed, reason))
-        trail.note(book, "amended", f"protocol version {old.number + 1}, from {when(day)}", reason, day=day)
-    return book.experiment
+        transaction = experiments.add_version(transaction, Version(old.number + 1, day, text, parsed, reason))
+        trail.note(
+            transaction, "amended", f"protocol version {old.number + 1}, from {when(day)}", reason, day=day
+        )
+    return transaction.experiment
 
 
 def _design(protocol: Protocol) -> dict[str, Any]:
@@ -121,20 +124,24 @@ def _design(protocol: Protocol) -> dict[str, Any]:
 
 def close_experiment(lab: Lab, experiment: str, reason: str = "") -> Experiment:
     """Refuse all changes from now on. It can still be read, fitted and reported."""
-    with writing(lab, experiment) as book:
-        if left := censuses.unconfirmed(book):
+    with writing(lab, experiment) as transaction:
+        if left := censuses.unconfirmed(transaction):
             first = f"culture {left[0].culture} at {when(left[0].day)}"
             raise Conflict(f"The instruction for {first} is not confirmed. Confirm or void it, then close.")
-        trail.note(book, "closed", "the experiment takes no more changes", clean_text(reason, "reason"))
-        return experiments.set_closed(book, True).experiment
+        trail.note(
+            transaction, "closed", "the experiment takes no more changes", clean_text(reason, "reason")
+        )
+        return experiments.set_closed(transaction, True).experiment
 
 
 def reopen_experiment(lab: Lab, experiment: str, reason: str) -> Experiment:
-    with writing(lab, experiment, even_if_closed=True) as book:
-        if not book.experiment.closed:
+    with writing(lab, experiment, even_if_closed=True) as transaction:
+        if not transaction.experiment.closed:
             raise Conflict(f"{experiment} is open already.")
-        trail.note(book, "reopened", "the experiment takes changes again", clean_reason(reason, "Reopening"))
-        return experiments.set_closed(book, False).experiment
+        trail.note(
+            transaction, "reopened", "the experiment takes changes again", clean_reason(reason, "Reopening")
+        )
+        return experiments.set_closed(transaction, False).experiment
 
 
 def mark_culture(
@@ -147,24 +154,24 @@ def mark_culture(
     if status not in get_args(CultureStatus):
         raise unknown("status", status, get_args(CultureStatus))
     note = clean_reason(note, f"Marking a culture {status}")
-    with writing(lab, experiment) as book:
-        protocol, name = book.experiment.protocol, culture_named(book.experiment, culture)
+    with writing(lab, experiment) as transaction:
+        protocol, name = transaction.experiment.protocol, culture_named(transaction.experiment, culture)
         if status == "active":
             day = None
         elif any_given(start):
             day = day_of(protocol, start)
         else:
-            last = censuses.latest(book).get(name)
+            last = censuses.latest(transaction).get(name)
             day = last.day + (1 if protocol.irregular else protocol.interval_days) if last else 0
-        book = experiments.set_culture_status(book, name, status, day)
+        transaction = experiments.set_culture_status(transaction, name, status, day)
         detail = status if day is None else f"{status} from {when(day)}"
-        trail.note(book, "marked", detail, note, culture=name, day=day)
-        issue_waiting(book, censuses.unconfirmed(book))
-    return book.experiment.cultures[name]
+        trail.note(transaction, "marked", detail, note, culture=name, day=day)
+        issue_waiting(transaction, censuses.unconfirmed(transaction))
+    return transaction.experiment.cultures[name]
 
 
 def add_note(lab: Lab, experiment: str, note: str, culture: str | None = None) -> None:
     """Put a remark about an experiment, or one of its cultures, in the trail."""
-    with writing(lab, experiment) as book:
-        name = None if culture is None else culture_named(book.experiment, culture)
-        trail.note(book, "note", clean_text(note, "note", required=True), culture=name)
+    with writing(lab, experiment) as transaction:
+        name = None if culture is None else culture_named(transaction.experiment, culture)
+        trail.note(transaction, "note", clean_text(note, "note", required=True), culture=name)

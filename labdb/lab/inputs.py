@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from labdb.errors import LabError
-from labdb.protocol.record import Experiment
+from labdb.experiment.experiment import Experiment
 
 # Control characters could drive a terminal, and lone surrogates cannot be stored.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")

@@ -6,7 +6,7 @@ from labdb.errors import Conflict, LabError
 from labdb.models.catalogue import model_names
 from labdb.output import write_file
 from labdb.protocol.load import parse_protocol, read_protocol_text, shipped_protocols
-from labdb.protocol.schema import Protocol
+from labdb.protocol.resolved import Protocol
 
 
 def protocol_from(source: str | Path | None, text: str | None = None) -> tuple[str, Protocol]:

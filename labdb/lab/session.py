@@ -9,10 +9,10 @@ from typing import Self
 
 from labdb.errors import LabError
 from labdb.lab.inputs import clean_name
-from labdb.store.book import Book
 from labdb.store.connection import Database
-from labdb.store.experiments import open_book
+from labdb.store.experiments import open_experiment
 from labdb.store.migrate import ensure_current
+from labdb.store.transaction import ExperimentTransaction
 
 Where = str | os.PathLike[str] | None
 
@@ -71,19 +71,19 @@ def _login_name() -> str:
 
 
 @contextmanager
-def reading(lab: Lab, experiment: str) -> Iterator[Book]:
+def reading(lab: Lab, experiment: str) -> Iterator[ExperimentTransaction]:
     """One consistent view of an experiment. Load inside it and compute outside: writers wait for it."""
     name = clean_name(experiment, "experiment's name")
     with lab.database.read() as connection:
-        yield open_book(connection, name, lab.user, lab.database.memory)
+        yield open_experiment(connection, name, lab.user, lab.database.memory)
 
 
 @contextmanager
-def writing(lab: Lab, experiment: str, *, even_if_closed: bool = False) -> Iterator[Book]:
+def writing(lab: Lab, experiment: str, *, even_if_closed: bool = False) -> Iterator[ExperimentTransaction]:
     """One transaction on an experiment: all of it is stored, or none."""
     name = clean_name(experiment, "experiment's name")
     with lab.database.write() as connection:
-        book = open_book(connection, name, lab.user, lab.database.memory)
-        if book.experiment.closed and not even_if_closed:
+        transaction = open_experiment(connection, name, lab.user, lab.database.memory)
+        if transaction.experiment.closed and not even_if_closed:
             raise LabError(f"{name} is closed. To change it, run labdb experiment reopen with a reason.")
-        yield book
+        yield transaction

@@ -11,7 +11,7 @@ BOOK = "Mueller and Joshi, Stability in Model Populations"
 RATE = Parameter("r", "intrinsic rate of increase in one step", 1.5)
 CAPACITY = Parameter("K", "carrying capacity", 100.0, low=1e-3)
 RATES = np.geomspace(0.02, 5.0, 16)
-_MOST_POINTS = 400
+_MAX_POINTS = 400
 
 
 def capacities(x: Array) -> Array:
@@ -36,7 +36,7 @@ def best_of(
     """
     usable = np.flatnonzero(np.isfinite(x).all(axis=0) & np.isfinite(y[0]))
     by_size = usable[np.argsort(x[0, usable])]
-    kept = by_size[np.linspace(0, usable.size - 1, min(usable.size, _MOST_POINTS)).astype(int)]
+    kept = by_size[np.linspace(0, usable.size - 1, min(usable.size, _MAX_POINTS)).astype(int)]
     before, after = x[:, kept], y[0, kept]
     known = {name: value[kept] if np.shape(value) == y[0].shape else value for name, value in p.items()}
     with np.errstate(all="ignore"):

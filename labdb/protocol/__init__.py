@@ -1,1 +1,1 @@
-"""Protocol files, rules, the engine, design and simulation. Pure."""
+"""The plan: the protocol file, its rules, and the engine that turns counts into an instruction. Pure."""

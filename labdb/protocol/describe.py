@@ -3,11 +3,11 @@
 from itertools import groupby, islice, pairwise
 
 from labdb.protocol.counts import in_words
-from labdb.protocol.fields import MOST_CENSUSES
-from labdb.protocol.schema import Protocol, Treatment
+from labdb.protocol.fields import MAX_CENSUSES
+from labdb.protocol.resolved import Protocol, Treatment
 from labdb.words import amount, listing, number, sentence, when
 
-_MOST_LINES = 12
+_MAX_LINES = 12
 
 
 def schedule_in_words(protocol: Protocol) -> str:
@@ -61,21 +61,21 @@ def timeline(protocol: Protocol, treatment: Treatment) -> list[tuple[str, str]]:
     """Week by week, with like censuses joined: ('weeks 2 to 132', 'Add ...')."""
     unit, open_ended = protocol.time_unit, protocol.last_census is None
     step = protocol.interval_days // (7 if unit == "week" else 1)
-    every = groupby(range(1, (protocol.last_census or MOST_CENSUSES) + 1), key=treatment.rules_at)
-    runs = [(rules, list(run)) for rules, run in islice(every, _MOST_LINES if open_ended else None)]
+    every = groupby(range(1, (protocol.last_census or MAX_CENSUSES) + 1), key=treatment.rules_at)
+    runs = [(rules, list(run)) for rules, run in islice(every, _MAX_LINES if open_ended else None)]
 
     # By the work, and for a run its span. Single censuses with the same work share a line.
     times: dict[tuple[str, str], list[int]] = {}
     for rules, run in runs:
         work = "; then ".join(rule.describe(protocol.label) for rule in rules) or "count, and return all"
         span = f"{unit}s {run[0] * step} to {run[-1] * step}" if len(run) > 1 else ""
-        if open_ended and run[-1] == MOST_CENSUSES:
+        if open_ended and run[-1] == MAX_CENSUSES:
             span = f"from {unit} {run[0] * step}"
         times.setdefault((sentence(f"{work}."), span), []).append(run[0] * step)
 
     lines = [(f"{unit} 0", start_in_words(protocol, treatment))]
     lines += [(span or _at(unit, singles), work) for (work, span), singles in times.items()]
-    if open_ended and runs[-1][1][-1] < MOST_CENSUSES:
+    if open_ended and runs[-1][1][-1] < MAX_CENSUSES:
         lines.append(("later", "And so on: the protocol has no end."))
     return lines
 

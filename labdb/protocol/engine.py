@@ -3,8 +3,8 @@
 from labdb.errors import LabError
 from labdb.protocol.counts import Counts, in_words
 from labdb.protocol.instruction import Instruction
+from labdb.protocol.resolved import Protocol, Treatment
 from labdb.protocol.rules.base import Phase
-from labdb.protocol.schema import Protocol, Treatment
 from labdb.protocol.tray import CannotPrescribe, Previous, Ring, Tray
 from labdb.words import amount, listing, number, sentence
 

@@ -8,9 +8,9 @@ from pydantic_core import PydanticCustomError
 
 from labdb.errors import unknown
 
-MOST_CULTURES = 10_000
-MOST_CENSUSES = 10_000
-MOST_DAYS = 36_500
+MAX_CULTURES = 10_000
+MAX_CENSUSES = 10_000
+MAX_DAYS = 36_500
 
 
 def refusal(message: object, *place: str | int) -> PydanticCustomError:

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from labdb.protocol.file_schema import ProtocolFile
 from labdb.protocol.rules import RULES
-from labdb.protocol.tables import ProtocolFile
 
 
 def json_schema() -> dict[str, Any]:

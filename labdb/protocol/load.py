@@ -12,12 +12,12 @@ from pydantic import ValidationError
 from pydantic_core import PydanticCustomError
 
 from labdb.errors import LabError, unknown
-from labdb.protocol.checks import check_protocol
-from labdb.protocol.schema import Place, Protocol
+from labdb.protocol.resolved import Place, Protocol
+from labdb.protocol.validation import check_protocol
 from labdb.resources import shipped
 from labdb.words import sentence
 
-MOST_BYTES = 2_000_000
+MAX_BYTES = 2_000_000
 _MARKS = ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 # tomllib needs memory by the square of a dotted key's length, and puts no limit on 0x numbers.
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
@@ -36,7 +36,7 @@ def read_protocol_text(source: str | Path) -> str:
     path = names.get(source, Path(source)) if isinstance(source, str) else source
     try:
         with path.open("rb") as file:
-            return decode_protocol(file.read(MOST_BYTES + 1), str(source))
+            return decode_protocol(file.read(MAX_BYTES + 1), str(source))
     except FileNotFoundError:
         raise unknown("protocol or file", str(source), names) from None
     except (OSError, ValueError) as error:
@@ -45,8 +45,8 @@ def read_protocol_text(source: str | Path) -> str:
 
 def decode_protocol(data: bytes, source: str) -> str:
     """TOML is UTF-8, but Windows editors add a mark or save UTF-16, and both can be told for sure."""
-    if len(data) > MOST_BYTES:
-        raise LabError(f"{source} is over {MOST_BYTES // 10**6} MB, too large to be a protocol.")
+    if len(data) > MAX_BYTES:
+        raise LabError(f"{source} is over {MAX_BYTES // 10**6} MB, too large to be a protocol.")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)

@@ -10,7 +10,7 @@ from labdb.protocol.counts import Counts
 from labdb.words import amount
 
 if TYPE_CHECKING:
-    from labdb.protocol.schema import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol, Treatment
 
 
 @dataclass(frozen=True, slots=True)

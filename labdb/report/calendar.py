@@ -6,7 +6,7 @@ from uuid import NAMESPACE_URL, uuid5
 
 from icalendar import Calendar, Event
 
-from labdb.protocol.agenda import Agenda
+from labdb.experiment.agenda import Agenda
 from labdb.words import amount, in_runs, some_of, when
 
 # How far ahead to go for an experiment that has no end.

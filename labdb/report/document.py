@@ -48,7 +48,7 @@ class Table:
     @property
     def rest(self) -> str:
         more = len(self.rows) - self.most
-        return f"{amount(more, 'more rows')}: labdb report --files writes them all." if more > 0 else ""
+        return f"{amount(more, 'more rows')}: the report's CSV files hold them all." if more > 0 else ""
 
 
 @dataclass(frozen=True)

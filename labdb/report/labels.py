@@ -11,8 +11,8 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Frame, KeepInFrame
 
 from labdb.errors import LabError, unknown
-from labdb.protocol.codes import label_code
-from labdb.protocol.record import Experiment
+from labdb.experiment.experiment import Experiment
+from labdb.protocol.label_codes import label_code
 from labdb.report.pdf_base import BOLD, paper_size, paragraph, text_style
 
 

@@ -7,10 +7,10 @@ from typing import Any
 from reportlab.lib.units import mm
 from reportlab.platypus import PageBreak, Spacer, Table
 
-from labdb.protocol.design import counting_order, ring_of
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.layout import counting_order, ring_of
+from labdb.experiment.lifecycle import Known, previous_of
 from labdb.protocol.engine import plan
-from labdb.protocol.lifecycle import Known, previous_of
-from labdb.protocol.record import Experiment
 from labdb.protocol.tray import either_side
 from labdb.report.pdf_base import BOLD, build_pdf, paper_size, paragraph, text_style
 from labdb.report.style import INK, MUTED

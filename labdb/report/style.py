@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import RLock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from labdb.errors import unknown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 INK, MUTED, RULE = "#1f2a30", "#5d6b73", "#d5dbde"
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#666666")
@@ -69,16 +72,22 @@ class Plot:
     width: float = WIDTH
     simulated: bool = False
 
-    def render(self, form: str = "svg", dpi: int = 170) -> bytes:
+    def figure(self) -> "Figure":
+        """Draw it as a Matplotlib figure."""
         from matplotlib.figure import Figure
 
-        if form not in FORMATS:
-            raise unknown("figure format", form, FORMATS)
         with _styled():
             figure = Figure(figsize=(self.width, self.height), layout="constrained")
             if self.simulated:
                 figure.suptitle("Simulated data", x=0.995, ha="right", fontsize=7.5, color=MUTED)
             self.draw(figure)
-            output = io.BytesIO()
-            figure.savefig(output, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
+        return figure
+
+    def render(self, form: str = "svg", dpi: int = 170) -> bytes:
+        """Draw it as the bytes of an SVG, PNG or PDF file."""
+        if form not in FORMATS:
+            raise unknown("figure format", form, FORMATS)
+        output, metadata = io.BytesIO(), {"Date": None} if form == "svg" else None
+        with _styled():
+            self.figure().savefig(output, format=form, dpi=dpi, metadata=metadata)
         return output.getvalue()

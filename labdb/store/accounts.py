@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, or_, select
 
-from labdb.store.book import signature
-from labdb.store.tables import accounts, credentials
+from labdb.store.tables.accounts import accounts, credentials
+from labdb.store.transaction import signature
 
 _a, _c = accounts.c, credentials.c
 _ANY = select(_a.id).limit(1)

@@ -10,12 +10,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from labdb.errors import Conflict, LabError, Unavailable
+from labdb.store.backup_folder import BackupFolder
 from labdb.store.connection import Database, connect_file
 from labdb.store.copy import copy_rows, lab_revision
-from labdb.store.faults import sqlite_code
+from labdb.store.driver_errors import sqlite_code
 from labdb.store.migrate import upgrade
-from labdb.store.schema import row_counts
-from labdb.store.shelf import Shelf
+from labdb.store.schema_version import row_counts
 
 
 def back_up(database: Database, target: Path) -> dict[str, int]:
@@ -51,7 +51,7 @@ def restore(backup: Database, where: str) -> tuple[dict[str, int], Path | None]:
                 return copy_rows(source, target), None
             if not target.path.exists():
                 return back_up(source, target.path), None
-            kept = Shelf.of(target).new("before-restore")
+            kept = BackupFolder.of(target).new("before-restore")
             with target.plain_errors():
                 overwritten = _overwrite(target.path, ready, kept)
             if not overwritten:

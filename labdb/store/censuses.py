@@ -11,10 +11,12 @@ from typing import Any
 
 from sqlalchemy import Executable, bindparam, exists, func, select
 
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
 from labdb.protocol.instruction import Instruction
-from labdb.protocol.record import Census, Record
-from labdb.store.book import Book, to_json
-from labdb.store.tables import cultures, open_censuses, revisions
+from labdb.store.tables.censuses import open_censuses, revisions
+from labdb.store.tables.experiments import cultures
+from labdb.store.transaction import ExperimentTransaction, to_json
 
 _BATCH = 5_000
 _READ = (
@@ -25,7 +27,7 @@ _READ = (
 
 _r = revisions.c
 _ALL = select(*(_r[name] for name in _READ))
-_IN_BOOK = _r.experiment_id == bindparam("book")
+_IN_BOOK = _r.experiment_id == bindparam("transaction")
 _AT_PLACE = (_r.culture_id == bindparam("culture")) & (_r.day == bindparam("on"))
 _NEXT_REVISION = select(func.coalesce(func.max(_r.revision), 0) + 1).where(_AT_PLACE)
 
@@ -46,92 +48,116 @@ _CURRENT_IN_BOOK, _CURRENT_OF_CULTURES = (
 
 
 def current(
-    book: Book, names: Collection[str] | None = None, first_day: int = 0, last_day: int = 2**31 - 1
+    transaction: ExperimentTransaction,
+    names: Collection[str] | None = None,
+    first_day: int = 0,
+    last_day: int = 2**31 - 1,
 ) -> list[Census]:
     """The current censuses of some or all cultures between two days, by culture and day; none is void."""
     days = {"first": first_day, "last": last_day}
     if names is None:
-        return _read(book, _CURRENT_IN_BOOK, book=book.id, **days)
-    return _read(book, _CURRENT_OF_CULTURES, cultures=[book.culture_ids[name] for name in names], **days)
+        return _read(transaction, _CURRENT_IN_BOOK, transaction=transaction.id, **days)
+    return _read(
+        transaction, _CURRENT_OF_CULTURES, cultures=[transaction.culture_ids[name] for name in names], **days
+    )
 
 
-def record(book: Book, names: Collection[str] | None = None) -> Record:
+def record(transaction: ExperimentTransaction, names: Collection[str] | None = None) -> Record:
     """The whole experiment, or some of its cultures, in one query."""
     series: dict[str, list[Census]] = {
-        name: [] for name in (book.experiment.cultures if names is None else names)
+        name: [] for name in (transaction.experiment.cultures if names is None else names)
     }
-    for census in current(book, names):
+    for census in current(transaction, names):
         series[census.culture].append(census)
-    return Record(book.experiment, series)
+    return Record(transaction.experiment, series)
 
 
-def latest(book: Book) -> dict[str, Census]:
+def latest(transaction: ExperimentTransaction) -> dict[str, Census]:
     """Each culture's last census, found by index however long the series are."""
     inner = revisions.alias()
     last = select(inner.c.id).where(inner.c.culture_id == cultures.c.id, _is_current(inner))
     ids = select(last.order_by(inner.c.day.desc()).limit(1).scalar_subquery())
-    query = _ALL.where(_r.id.in_(ids.select_from(cultures).where(cultures.c.experiment_id == book.id)))
-    return {census.culture: census for census in _read(book, query)}
+    query = _ALL.where(_r.id.in_(ids.select_from(cultures).where(cultures.c.experiment_id == transaction.id)))
+    return {census.culture: census for census in _read(transaction, query)}
 
 
-def unconfirmed(book: Book, culture: str | None = None) -> list[Census]:
+def unconfirmed(transaction: ExperimentTransaction, culture: str | None = None) -> list[Census]:
     """The censuses that are waiting or pending."""
     own: Any
     if culture is None:
-        own = open_censuses.c.culture_id.in_(select(cultures.c.id).where(cultures.c.experiment_id == book.id))
+        own = open_censuses.c.culture_id.in_(
+            select(cultures.c.id).where(cultures.c.experiment_id == transaction.id)
+        )
     else:
-        own = open_censuses.c.culture_id == book.culture_ids[culture]
+        own = open_censuses.c.culture_id == transaction.culture_ids[culture]
     # Not a join, which SQLite would start from the revisions and so read them all.
     inner = revisions.alias()
     place = (inner.c.culture_id == open_censuses.c.culture_id) & (inner.c.day == open_censuses.c.day)
     newest = select(inner.c.id).where(place).order_by(inner.c.revision.desc()).limit(1).scalar_subquery()
     ids = select(newest).select_from(open_censuses).where(own)
-    return _read(book, _ALL.where(_r.id.in_(ids)).order_by(_r.culture_id, _r.day))
+    return _read(transaction, _ALL.where(_r.id.in_(ids)).order_by(_r.culture_id, _r.day))
 
 
-def history(book: Book, culture: str | None = None, day: int | None = None) -> list[Census]:
+def history(
+    transaction: ExperimentTransaction, culture: str | None = None, day: int | None = None
+) -> list[Census]:
     """Every revision, void ones too, in the order in which they were made."""
     query = _ALL.where(
-        _r.experiment_id == book.id if culture is None else _r.culture_id == book.culture_ids[culture]
+        _r.experiment_id == transaction.id
+        if culture is None
+        else _r.culture_id == transaction.culture_ids[culture]
     )
-    return _read(book, (query if day is None else query.where(_r.day == day)).order_by(_r.id))
+    return _read(transaction, (query if day is None else query.where(_r.day == day)).order_by(_r.id))
 
 
-def has_request(book: Book, culture: str, day: int, request: str) -> bool:
+def has_request(transaction: ExperimentTransaction, culture: str, day: int, request: str) -> bool:
     query = select(_r.id).where(_AT_PLACE, _r.request == request)
-    return bool(book.connection.execute(query, {"culture": book.culture_ids[culture], "on": day}).first())
+    return bool(
+        transaction.connection.execute(
+            query, {"culture": transaction.culture_ids[culture], "on": day}
+        ).first()
+    )
 
 
-def append(book: Book, census: Census, action: str, reason: str = "", request: str | None = None) -> Census:
-    """Store the next revision of a census, signed by the book's user, and return it as stored."""
-    place = {"culture": book.culture_ids[census.culture], "on": census.day}
-    revision, signed = book.connection.execute(_NEXT_REVISION, place).scalar_one(), book.signed()
+def append(
+    transaction: ExperimentTransaction,
+    census: Census,
+    action: str,
+    reason: str = "",
+    request: str | None = None,
+) -> Census:
+    """Store the next revision of a census, signed by the transaction's user, and return it as stored."""
+    place = {"culture": transaction.culture_ids[census.culture], "on": census.day}
+    revision, signed = (
+        transaction.connection.execute(_NEXT_REVISION, place).scalar_one(),
+        transaction.signed(),
+    )
     at = dt.datetime.fromisoformat(signed["made_at"])
-    census = replace(census, revision=revision, action=action, reason=reason, user=book.user, at=at)
-    _insert(book, [census], signed, request)
+    census = replace(census, revision=revision, action=action, reason=reason, user=transaction.user, at=at)
+    _insert(transaction, [census], signed, request)
     if revision > 1:
         here = (open_censuses.c.culture_id == place["culture"]) & (open_censuses.c.day == census.day)
-        book.connection.execute(open_censuses.delete().where(here))
-    _note_open(book, [census])
+        transaction.connection.execute(open_censuses.delete().where(here))
+    _note_open(transaction, [census])
     return census
 
 
-def append_many(book: Book, censuses: Iterable[Census]) -> None:
+def append_many(transaction: ExperimentTransaction, censuses: Iterable[Census]) -> None:
     """Store censuses in bulk, with their own revision, action and reason, in places with no open one."""
-    signed, rest = book.signed(), iter(censuses)
+    signed, rest = transaction.signed(), iter(censuses)
     while batch := list(islice(rest, _BATCH)):
-        _insert(book, batch, signed)
-        _note_open(book, batch)
+        _insert(transaction, batch, signed)
+        _note_open(transaction, batch)
 
 
-def _note_open(book: Book, censuses: list[Census]) -> None:
+def _note_open(transaction: ExperimentTransaction, censuses: list[Census]) -> None:
     rows = [
-        {"culture_id": book.culture_ids[census.culture], "day": census.day}
+        {"culture_id": transaction.culture_ids[census.culture], "day": census.day}
         for census in censuses
         if census.status in ("waiting", "pending")
     ]
     if rows:
-        book.connection.execute(open_censuses.insert(), rows)
+        transaction.connection.execute(open_censuses.insert(), rows)
 
 
 def checksum(row: Mapping[str, Any]) -> str:
@@ -144,10 +170,13 @@ def _digest(texts: Iterable[str]) -> str:
 
 
 def _insert(
-    book: Book, censuses: list[Census], signed: Mapping[str, Any], request: str | None = None
+    transaction: ExperimentTransaction,
+    censuses: list[Census],
+    signed: Mapping[str, Any],
+    request: str | None = None,
 ) -> None:
     """Straight to the driver: SQLAlchemy's work on each parameter would double the time of an import."""
-    rows, ids, by, at = [], book.culture_ids, signed["made_by"], signed["made_at"]
+    rows, ids, by, at = [], transaction.culture_ids, signed["made_by"], signed["made_at"]
     for census in censuses:
         counted = _counts(census.counted)
         imposed = counted if census.imposed == census.counted else _counts(census.imposed)
@@ -174,11 +203,11 @@ def _insert(
             at,
             census.reason,
         )
-        rows.append((*values, _digest(map(str, values)), book.id, request))
+        rows.append((*values, _digest(map(str, values)), transaction.id, request))
     columns = [f'"{name}"' for name in (*_READ, "checksum", "experiment_id", "request")]
-    marks = ["?" if book.connection.dialect.paramstyle == "qmark" else "%s"] * len(columns)
+    marks = ["?" if transaction.connection.dialect.paramstyle == "qmark" else "%s"] * len(columns)
     statement = f"INSERT INTO {revisions.name} ({', '.join(columns)}) VALUES ({', '.join(marks)})"
-    book.connection.exec_driver_sql(statement, rows)
+    transaction.connection.exec_driver_sql(statement, rows)
 
 
 def _counts(counts: Mapping[str, int | None]) -> str:
@@ -194,10 +223,10 @@ def _template(stages: tuple[str, ...]) -> str:
     return "{" + ",".join(f"{to_json(stage).replace('%', '%%')}:%d" for stage in stages) + "}"
 
 
-def _read(_book: Book, query: Executable, /, **parameters: Any) -> list[Census]:
+def _read(_transaction: ExperimentTransaction, query: Executable, /, **parameters: Any) -> list[Census]:
     """Columns come in the order of `Census`'s fields."""
-    names, censuses = _book.culture_names, []
-    rows: Any = _book.connection.execute(query, parameters).all()
+    names, censuses = _transaction.culture_names, []
+    rows: Any = _transaction.connection.execute(query, parameters).all()
     for row in rows:
         culture, number, day, status, *texts = row[:10]
         counted, imposed, returned, adjustment, instruction, rates = json.loads(

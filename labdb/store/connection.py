@@ -14,7 +14,7 @@ from sqlalchemy.exc import DBAPIError, DisconnectionError, IntegrityError
 
 from labdb.errors import LabError, Unavailable
 from labdb.store.address import file_uri, locate, name_of, without_secrets
-from labdb.store.faults import LOCKED, explain
+from labdb.store.driver_errors import LOCKED, explain
 from labdb.store.tables import VERSION_TABLE
 
 WAIT_SECONDS: float = 30

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, MetaData, Row, Table, func, select
 
 from labdb.errors import Conflict, LabError
 from labdb.store.connection import Database
-from labdb.store.schema import broken_links, build, revision_of, row_counts
+from labdb.store.schema_version import broken_links, build, revision_of, row_counts
 from labdb.store.tables import VERSION_TABLE
 from labdb.words import listing
 

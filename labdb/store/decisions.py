@@ -5,26 +5,30 @@ from collections.abc import Iterable
 
 from sqlalchemy import bindparam, select
 
-from labdb.analysis.flags.base import Flag, Status
+from labdb.analysis.flags.flag import Flag, Status
 from labdb.store import trail
-from labdb.store.book import Book
-from labdb.store.tables import flag_decisions
+from labdb.store.tables.analysis import flag_decisions
+from labdb.store.transaction import ExperimentTransaction
 
 _d = flag_decisions.c
-_ALL = select(flag_decisions).where(_d.experiment_id == bindparam("book")).order_by(_d.id)
+_ALL = select(flag_decisions).where(_d.experiment_id == bindparam("transaction")).order_by(_d.id)
 _OF_CENSUS = _ALL.where(_d.day == bindparam("on"), _d.culture_id == bindparam("culture"))
 
 
-def decided(book: Book, census: tuple[str, int] | None = None) -> dict[str, Flag]:
+def decided(transaction: ExperimentTransaction, census: tuple[str, int] | None = None) -> dict[str, Flag]:
     """By id, the flags of an experiment or of one census, as they read when they were decided."""
     if census is None:
-        rows = book.connection.execute(_ALL, {"book": book.id})
+        rows = transaction.connection.execute(_ALL, {"transaction": transaction.id})
     else:
-        place = {"book": book.id, "culture": book.culture_ids[census[0]], "on": census[1]}
-        rows = book.connection.execute(_OF_CENSUS, place)
+        place = {
+            "transaction": transaction.id,
+            "culture": transaction.culture_ids[census[0]],
+            "on": census[1],
+        }
+        rows = transaction.connection.execute(_OF_CENSUS, place)
     flags = {}
     for row in rows:
-        culture = book.culture_names.get(row.culture_id)
+        culture = transaction.culture_names.get(row.culture_id)
         flags[row.fingerprint] = Flag(
             culture,
             row.day,
@@ -32,7 +36,7 @@ def decided(book: Book, census: tuple[str, int] | None = None) -> dict[str, Flag
             row.level,
             row.message,
             row.fingerprint,
-            None if culture is None else book.experiment.cultures[culture].treatment,
+            None if culture is None else transaction.experiment.cultures[culture].treatment,
             status=row.decision,
             decided_by=row.made_by,
             decided_at=dt.datetime.fromisoformat(row.made_at),
@@ -41,16 +45,16 @@ def decided(book: Book, census: tuple[str, int] | None = None) -> dict[str, Flag
     return flags
 
 
-def decide(book: Book, flags: Iterable[Flag], decision: Status, reason: str) -> None:
+def decide(transaction: ExperimentTransaction, flags: Iterable[Flag], decision: Status, reason: str) -> None:
     """Store a decision on each flag, and put it in the trail."""
     for flag in flags:
-        row = book.signed(
-            culture_id=None if flag.culture is None else book.culture_ids[flag.culture],
+        row = transaction.signed(
+            culture_id=None if flag.culture is None else transaction.culture_ids[flag.culture],
             fingerprint=flag.id,
             decision=decision,
             reason=reason,
             **{key: getattr(flag, key) for key in ("day", "kind", "level", "message")},
         )
-        book.connection.execute(flag_decisions.insert(), row)
+        transaction.connection.execute(flag_decisions.insert(), row)
         detail = f"{flag.kind}: {flag.message}"
-        trail.note(book, f"flag {decision}", detail, reason, culture=flag.culture, day=flag.day)
+        trail.note(transaction, f"flag {decision}", detail, reason, culture=flag.culture, day=flag.day)

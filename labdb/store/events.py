@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, select
 
-from labdb.analysis.flags.base import Event
-from labdb.store.book import signature
-from labdb.store.tables import events, experiments
+from labdb.experiment.events import Event
+from labdb.store.tables.experiments import events, experiments
+from labdb.store.transaction import signature
 
 
 def add(connection: Connection, event: Event, experiment_id: int | None) -> Event:

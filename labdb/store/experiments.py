@@ -8,10 +8,11 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, select
 
 from labdb.errors import Conflict, unknown
+from labdb.experiment.culture import Culture
+from labdb.experiment.experiment import Experiment, Version
 from labdb.protocol.load import parse_protocol
-from labdb.protocol.record import Culture, Experiment, Version
-from labdb.store.book import Book, signature
-from labdb.store.tables import cultures, experiments, protocol_versions
+from labdb.store.tables.experiments import cultures, experiments, protocol_versions
+from labdb.store.transaction import ExperimentTransaction, signature
 
 _BY_NAME = select(experiments).where(experiments.c.name == bindparam("name"))
 _CULTURE_FIELDS = ("treatment", "replicate", "withheld", "ring", "day_offset", "status", "until_day")
@@ -22,21 +23,25 @@ def names(connection: Connection, *, only_open: bool = False) -> list[str]:
     return list(connection.scalars(query.where(~experiments.c.closed) if only_open else query))
 
 
-def open_book(connection: Connection, name: str, user: str, memory: dict[Any, Any] | None = None) -> Book:
+def open_experiment(
+    connection: Connection, name: str, user: str, memory: dict[Any, Any] | None = None
+) -> ExperimentTransaction:
     """An experiment by name. `memory` keeps its design from one transaction to the next."""
     row = connection.execute(_BY_NAME, {"name": name}).first()
     if row is None:
         advice = "Create one with labdb experiment create, or labdb import."
         raise unknown("experiment", name, names(connection), otherwise=advice)
     memory = {} if memory is None else memory
-    edition, book = memory.get(("book", name), (None, None))
+    edition, transaction = memory.get(("transaction", name), (None, None))
     if edition != row.edition:
-        book = _load(connection, row)
-        memory["book", name] = row.edition, book
-    return Book(connection, user, row.id, book.experiment, book.culture_ids, book.culture_names)
+        transaction = _load(connection, row)
+        memory["transaction", name] = row.edition, transaction
+    return ExperimentTransaction(
+        connection, user, row.id, transaction.experiment, transaction.culture_ids, transaction.culture_names
+    )
 
 
-def _load(connection: Connection, row: Any) -> Book:
+def _load(connection: Connection, row: Any) -> ExperimentTransaction:
     versions = tuple(
         Version(
             each.version,
@@ -59,51 +64,59 @@ def _load(connection: Connection, row: Any) -> Book:
     bottles = {each.name: Culture(*each[1:]) for each in rows}
     experiment = Experiment(row.name, versions, bottles, row.seed, row.start, row.simulated, row.closed)
     ids = {each.name: each.id for each in rows}
-    return Book(connection, "", row.id, experiment, ids, {number: name for name, number in ids.items()})
+    return ExperimentTransaction(
+        connection, "", row.id, experiment, ids, {number: name for name, number in ids.items()}
+    )
 
 
-def create(connection: Connection, experiment: Experiment, user: str) -> Book:
+def create(connection: Connection, experiment: Experiment, user: str) -> ExperimentTransaction:
     if connection.execute(_BY_NAME, {"name": experiment.name}).first():
         raise Conflict(f"There is already an experiment '{experiment.name}'. Choose another name.")
     fields = {key: getattr(experiment, key) for key in ("name", "start", "seed", "simulated", "closed")}
     connection.execute(experiments.insert(), {**fields, "edition": "", **signature(user)})
-    book = open_book(connection, experiment.name, user)
+    transaction = open_experiment(connection, experiment.name, user)
     for version in experiment.versions:
-        book = add_version(book, version)
-    return add_cultures(book, experiment.cultures.values())
+        transaction = add_version(transaction, version)
+    return add_cultures(transaction, experiment.cultures.values())
 
 
-def add_version(book: Book, version: Version) -> Book:
-    """Like the other changes of design, it returns the book as it now is."""
-    row = book.signed(
+def add_version(transaction: ExperimentTransaction, version: Version) -> ExperimentTransaction:
+    """Like the other changes of design, it returns the transaction as it now is."""
+    row = transaction.signed(
         version=version.number, from_day=version.from_day, text=version.text, reason=version.reason
     )
-    book.connection.execute(protocol_versions.insert(), row)
-    return _changed(book)
+    transaction.connection.execute(protocol_versions.insert(), row)
+    return _changed(transaction)
 
 
-def add_cultures(book: Book, new: Iterable[Culture]) -> Book:
+def add_cultures(transaction: ExperimentTransaction, new: Iterable[Culture]) -> ExperimentTransaction:
     rows = [
-        {"experiment_id": book.id, "name": each.id, **{key: getattr(each, key) for key in _CULTURE_FIELDS}}
+        {
+            "experiment_id": transaction.id,
+            "name": each.id,
+            **{key: getattr(each, key) for key in _CULTURE_FIELDS},
+        }
         for each in new
     ]
     if rows:
-        book.connection.execute(cultures.insert(), rows)
-    return _changed(book)
+        transaction.connection.execute(cultures.insert(), rows)
+    return _changed(transaction)
 
 
-def set_culture_status(book: Book, culture: str, status: str, until_day: int | None) -> Book:
-    change = cultures.update().where(cultures.c.id == book.culture_ids[culture])
-    book.connection.execute(change.values(status=status, until_day=until_day))
-    return _changed(book)
+def set_culture_status(
+    transaction: ExperimentTransaction, culture: str, status: str, until_day: int | None
+) -> ExperimentTransaction:
+    change = cultures.update().where(cultures.c.id == transaction.culture_ids[culture])
+    transaction.connection.execute(change.values(status=status, until_day=until_day))
+    return _changed(transaction)
 
 
-def set_closed(book: Book, closed: bool) -> Book:
-    return _changed(book, closed=closed)
+def set_closed(transaction: ExperimentTransaction, closed: bool) -> ExperimentTransaction:
+    return _changed(transaction, closed=closed)
 
 
-def _changed(book: Book, **values: Any) -> Book:
+def _changed(transaction: ExperimentTransaction, **values: Any) -> ExperimentTransaction:
     # Random, not counted up: a count could be used again after a rollback.
-    change = experiments.update().where(experiments.c.id == book.id)
-    book.connection.execute(change.values(edition=os.urandom(8).hex(), **values))
-    return open_book(book.connection, book.experiment.name, book.user)
+    change = experiments.update().where(experiments.c.id == transaction.id)
+    transaction.connection.execute(change.values(edition=os.urandom(8).hex(), **values))
+    return open_experiment(transaction.connection, transaction.experiment.name, transaction.user)

@@ -9,8 +9,8 @@ from typing import Any
 from sqlalchemy import bindparam, select
 
 from labdb.models.sets import ParameterSet
-from labdb.store.book import Book, to_json
-from labdb.store.tables import fits
+from labdb.store.tables.analysis import fits
+from labdb.store.transaction import ExperimentTransaction, to_json
 from labdb.version import __version__
 
 # The key, in a fit's sets, of the one that serves every treatment without its own.
@@ -18,7 +18,7 @@ ANY_TREATMENT = ""
 
 _LATEST = (
     select(fits.c.id, fits.c.model, fits.c.stage, fits.c.sets)
-    .where(fits.c.experiment_id == bindparam("book"))
+    .where(fits.c.experiment_id == bindparam("transaction"))
     .order_by(fits.c.id.desc())
     .limit(1)
 )
@@ -51,7 +51,7 @@ class StoredFit:
 
 
 def add_fit(
-    book: Book,
+    transaction: ExperimentTransaction,
     model: str,
     stage: str | None,
     sets: Mapping[str, ParameterSet],
@@ -64,13 +64,13 @@ def add_fit(
     counts = {"transitions": dict(transitions or {})}
     texts = {"sets": {name: each.to_json() | counts for name, each in sets.items()}}
     texts |= {"options": options, "result": result, "data": data}
-    row = book.signed(model=model, stage=stage, labdb_version=__version__)
+    row = transaction.signed(model=model, stage=stage, labdb_version=__version__)
     row |= {name: to_json(value) for name, value in texts.items()}
-    return int(book.connection.execute(fits.insert().returning(fits.c.id), row).scalar_one())
+    return int(transaction.connection.execute(fits.insert().returning(fits.c.id), row).scalar_one())
 
 
-def latest_sets(book: Book) -> FittedSets | None:
-    row = book.connection.execute(_LATEST, {"book": book.id}).first()
+def latest_sets(transaction: ExperimentTransaction) -> FittedSets | None:
+    row = transaction.connection.execute(_LATEST, {"transaction": transaction.id}).first()
     if row is None:
         return None
     sets, transitions = {}, {}
@@ -80,21 +80,23 @@ def latest_sets(book: Book) -> FittedSets | None:
     return FittedSets(row.id, row.model, row.stage, sets, transitions)
 
 
-def fit_ids(book: Book) -> list[int]:
+def fit_ids(transaction: ExperimentTransaction) -> list[int]:
     """Oldest first."""
-    query = select(fits.c.id).where(fits.c.experiment_id == book.id).order_by(fits.c.id)
-    return list(book.connection.scalars(query))
+    query = select(fits.c.id).where(fits.c.experiment_id == transaction.id).order_by(fits.c.id)
+    return list(transaction.connection.scalars(query))
 
 
-def read_fit(book: Book, number: int) -> StoredFit:
-    row = book.connection.execute(
-        select(fits).where(fits.c.experiment_id == book.id, fits.c.id == number)
+def read_fit(transaction: ExperimentTransaction, number: int) -> StoredFit:
+    row = transaction.connection.execute(
+        select(fits).where(fits.c.experiment_id == transaction.id, fits.c.id == number)
     ).one()
     texts = map(json.loads, (row.options, row.result, row.data))
     return StoredFit(row.id, row.made_by, dt.datetime.fromisoformat(row.made_at), *texts)
 
 
-def signature_of(book: Book, number: int) -> tuple[str, dt.datetime]:
+def signature_of(transaction: ExperimentTransaction, number: int) -> tuple[str, dt.datetime]:
     """Who stored a fit, and when."""
-    row = book.connection.execute(select(fits.c.made_by, fits.c.made_at).where(fits.c.id == number)).one()
+    row = transaction.connection.execute(
+        select(fits.c.made_by, fits.c.made_at).where(fits.c.id == number)
+    ).one()
     return row.made_by, dt.datetime.fromisoformat(row.made_at)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 from sqlalchemy import bindparam, func, select
 
-from labdb.protocol.record import Census
-from labdb.store.book import Book, to_json
-from labdb.store.tables import revisions
+from labdb.experiment.census import Census
+from labdb.store.tables.censuses import revisions
+from labdb.store.transaction import ExperimentTransaction, to_json
 
 _r = revisions.c
 _ALIKE = select(_r.culture_id).where(
@@ -16,20 +16,25 @@ _ALIKE = select(_r.culture_id).where(
 )
 
 
-def maybe_alike(book: Book, census: Census, names: Sequence[str]) -> list[str]:
+def maybe_alike(transaction: ExperimentTransaction, census: Census, names: Sequence[str]) -> list[str]:
     """Those of the named cultures that may have this census's counts: some revision of theirs starts so."""
-    stages = book.experiment.protocol.stage_names
+    stages = transaction.experiment.protocol.stage_names
     start = to_json({stage: census.counted.get(stage) for stage in stages}).removesuffix("}")
-    where = {"cultures": [book.culture_ids[name] for name in names], "on": census.day}
-    found = book.connection.scalars(_ALIKE, where | {"length": len(start), "start": start})
-    return [book.culture_names[each] for each in set(found)]
+    where = {"cultures": [transaction.culture_ids[name] for name in names], "on": census.day}
+    found = transaction.connection.scalars(_ALIKE, where | {"length": len(start), "start": start})
+    return [transaction.culture_names[each] for each in set(found)]
 
 
-def entry_order(book: Book, censuses: Collection[Census]) -> dict[tuple[str, int], int]:
+def entry_order(
+    transaction: ExperimentTransaction, censuses: Collection[Census]
+) -> dict[tuple[str, int], int]:
     """For each census, the row that first held its latest counts. Confirming it does not change that."""
     if not censuses:
         return {}
-    days, cultures = [each.day for each in censuses], {book.culture_ids[each.culture] for each in censuses}
+    days, cultures = (
+        [each.day for each in censuses],
+        {transaction.culture_ids[each.culture] for each in censuses},
+    )
     first = func.min(_r.id)
     query = (
         select(_r.culture_id, _r.day, first)
@@ -37,4 +42,7 @@ def entry_order(book: Book, censuses: Collection[Census]) -> dict[tuple[str, int
         .group_by(_r.culture_id, _r.day, _r.counted)
         .order_by(first)
     )
-    return {(book.culture_names[culture], day): row for culture, day, row in book.connection.execute(query)}
+    return {
+        (transaction.culture_names[culture], day): row
+        for culture, day, row in transaction.connection.execute(query)
+    }

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from labdb.errors import LabError
 from labdb.store import tables
 from labdb.store.connection import Database
-from labdb.store.schema import broken_links, build, revision_of, row_counts
+from labdb.store.schema_version import broken_links, build, revision_of, row_counts
 
 
 def ensure_current(database: Database, *, create: bool = False) -> Path | None:
@@ -37,10 +37,10 @@ def upgrade(database: Database, *, back_up: bool = True) -> Path | None:
 
 def _back_up(database: Database) -> Path:
     from labdb.store.backup import back_up
-    from labdb.store.shelf import Shelf
+    from labdb.store.backup_folder import BackupFolder
 
     try:
-        target = Shelf.of(database).new(f"before-upgrade-{tables.HEAD}")
+        target = BackupFolder.of(database).new(f"before-upgrade-{tables.HEAD}")
         back_up(database, target)
     except LabError as error:
         raise type(error)(f"{database.name} needs an upgrade, and a backup before it. {error}") from None

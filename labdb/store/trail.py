@@ -4,13 +4,13 @@ import datetime as dt
 
 from sqlalchemy import select
 
-from labdb.protocol.record import Happening
-from labdb.store.book import Book
-from labdb.store.tables import trail
+from labdb.experiment.trail import AuditEntry
+from labdb.store.tables.experiments import trail
+from labdb.store.transaction import ExperimentTransaction
 
 
 def note(
-    book: Book,
+    transaction: ExperimentTransaction,
     action: str,
     detail: str,
     reason: str = "",
@@ -18,24 +18,24 @@ def note(
     culture: str | None = None,
     day: int | None = None,
 ) -> None:
-    culture_id = None if culture is None else book.culture_ids[culture]
-    row = book.signed(action=action, detail=detail, reason=reason, culture_id=culture_id, day=day)
-    book.connection.execute(trail.insert(), row)
+    culture_id = None if culture is None else transaction.culture_ids[culture]
+    row = transaction.signed(action=action, detail=detail, reason=reason, culture_id=culture_id, day=day)
+    transaction.connection.execute(trail.insert(), row)
 
 
-def happenings(book: Book, culture: str | None = None) -> list[Happening]:
-    query = select(trail).where(trail.c.experiment_id == book.id).order_by(trail.c.id)
+def happenings(transaction: ExperimentTransaction, culture: str | None = None) -> list[AuditEntry]:
+    query = select(trail).where(trail.c.experiment_id == transaction.id).order_by(trail.c.id)
     if culture is not None:
-        query = query.where(trail.c.culture_id == book.culture_ids[culture])
+        query = query.where(trail.c.culture_id == transaction.culture_ids[culture])
     return [
-        Happening(
+        AuditEntry(
             dt.datetime.fromisoformat(row.made_at),
             row.made_by,
             row.action,
             row.detail,
             row.reason,
-            book.culture_names.get(row.culture_id),
+            transaction.culture_names.get(row.culture_id),
             row.day,
         )
-        for row in book.connection.execute(query)
+        for row in transaction.connection.execute(query)
     ]

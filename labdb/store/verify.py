@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, inspect, select
 
-from labdb.protocol.audit import Problem
-from labdb.store.book import Book
+from labdb.experiment.audit import Problem
 from labdb.store.censuses import checksum
-from labdb.store.guards import unguarded
-from labdb.store.schema import broken_links
-from labdb.store.tables import cultures, metadata, open_censuses, revisions
+from labdb.store.schema_version import broken_links
+from labdb.store.tables import metadata
+from labdb.store.tables.censuses import open_censuses, revisions
+from labdb.store.tables.experiments import cultures
+from labdb.store.transaction import ExperimentTransaction
+from labdb.store.triggers import unguarded
 
 
 def structure(connection: Connection) -> Iterator[Problem]:
@@ -57,19 +59,24 @@ def _present(connection: Connection) -> set[str]:
     return parts
 
 
-def altered(book: Book) -> Iterator[Problem]:
+def altered(transaction: ExperimentTransaction) -> Iterator[Problem]:
     """The revisions that no longer match their checksums."""
-    result = book.connection.execute(select(revisions).where(revisions.c.experiment_id == book.id))
+    result = transaction.connection.execute(
+        select(revisions).where(revisions.c.experiment_id == transaction.id)
+    )
     names = list(result.keys())
     for row in (dict(zip(names, values, strict=True)) for values in result):
         if checksum(row) != row["checksum"]:
             message = f"Revision {row['revision']} was changed after it was stored."
-            culture = book.culture_names.get(row["culture_id"])
-            yield Problem("checksum", message, book.experiment.name, culture, row["day"])
+            culture = transaction.culture_names.get(row["culture_id"])
+            yield Problem("checksum", message, transaction.experiment.name, culture, row["day"])
 
 
-def listed_open(book: Book) -> set[tuple[str, int]]:
+def listed_open(transaction: ExperimentTransaction) -> set[tuple[str, int]]:
     query = select(cultures.c.name, open_censuses.c.day).join_from(open_censuses, cultures)
     return {
-        (name, day) for name, day in book.connection.execute(query.where(cultures.c.experiment_id == book.id))
+        (name, day)
+        for name, day in transaction.connection.execute(
+            query.where(cultures.c.experiment_id == transaction.id)
+        )
     }

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from fastapi import Depends, HTTPException, Request
 
-from labdb.lab.accounts import ROLES, has_users, holder_of
+from labdb.lab.maintenance.accounts import ROLES, has_users, holder_of
 from labdb.lab.session import Lab
 
 LOGIN_COOKIE, NAME_COOKIE, NAME_HEADER = "labdb_login", "labdb_name", "labdb-user"

@@ -6,11 +6,12 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.security import HTTPBearer
 
 from labdb.errors import LabError, NotFound
-from labdb.lab import corrections, entry, experiments, flags
-from labdb.lab.agenda import get_due
+from labdb.lab import experiments
+from labdb.lab.analysis.fitting import latest_fit
+from labdb.lab.census import corrections, entry, flags
+from labdb.lab.census.agenda import get_due
+from labdb.lab.census.series import get_history, load_record
 from labdb.lab.events import add_event, list_events
-from labdb.lab.fitting import latest_fit
-from labdb.lab.series import get_history, load_record
 from labdb.lab.session import Lab
 from labdb.web import jobs, schemas
 from labdb.web.access import Scientist, Technician, Viewer

@@ -13,7 +13,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from labdb.errors import LabError
-from labdb.lab.care import daily_backup
+from labdb.lab.maintenance.database import daily_backup
 from labdb.lab.session import Lab
 from labdb.version import __version__
 from labdb.web import api

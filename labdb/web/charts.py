@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from labdb.analysis.flags.base import Band
-from labdb.protocol.record import Census, Record
-from labdb.protocol.schema import Protocol
+from labdb.analysis.flags.flag import Band
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
+from labdb.protocol.resolved import Protocol
 from labdb.report.style import stage_colour
 
 # A small chart has room for this many censuses; a large one, for this many dots.
-RECENT, _MOST_DOTS = 20, 140
+RECENT, _MAX_DOTS = 20, 140
 # So that stages differ by more than colour.
 _DASHES = ("none", "5 3", "1 3", "7 3 1 3")
 
@@ -88,7 +89,7 @@ def _panel(
         unit,
         [(frame.x(day), day // length) for day in range(0, frame.last + 1, stride) if day >= frame.first],
         [(frame.y(count), count) for count in range(0, int(frame.top) + 1, step)],
-        [dot for dot in dots if dot.outside or len(dots) <= _MOST_DOTS],
+        [dot for dot in dots if dot.outside or len(dots) <= _MAX_DOTS],
         [(frame.x(day), frame.y(band.high), frame.y(band.low)) for day, band in own.items()],
         round(min(2.4, 70 / len(series)), 2),
     )

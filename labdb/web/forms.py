@@ -14,7 +14,7 @@ from labdb.errors import LabError, unknown
 from labdb.protocol.load import read_protocol_text, shipped_protocols
 
 # A grid has a field for each count of each culture.
-_MOST_FIELDS = 100_000
+_MAX_FIELDS = 100_000
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def shipped_text(name: str) -> str:
 
 
 async def _read(request: Request) -> AsyncIterator[Fields]:
-    async with request.form(max_fields=_MOST_FIELDS, max_files=1) as sent:
+    async with request.form(max_fields=_MAX_FIELDS, max_files=1) as sent:
         yield Fields(sent)
 
 

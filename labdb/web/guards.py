@@ -8,12 +8,12 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from labdb.files import limits
+from labdb.importer import limits
 from labdb.web.refusals import refusal
 from labdb.web.replies import STRICT_HEADERS
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
-MOST_BYTES = 4_000_000
+MAX_BYTES = 4_000_000
 _UPLOADS = ("/import", "/api/import")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
 
@@ -32,7 +32,7 @@ class Guards:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        most, received = limits.MOST_BYTES if scope["path"] in _UPLOADS else MOST_BYTES, 0
+        most, received = limits.MAX_BYTES if scope["path"] in _UPLOADS else MAX_BYTES, 0
 
         async def receive_bounded() -> Message:
             nonlocal received

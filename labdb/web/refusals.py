@@ -7,7 +7,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from labdb.errors import Conflict, LabError, NotFound, Unavailable
-from labdb.lab.recording import AlreadyEntered
+from labdb.lab.census.recording import AlreadyEntered
 from labdb.web.access import from_script
 from labdb.web.replies import STRICT_HEADERS, as_json, go_to, page
 from labdb.web.wording import for_a_page

@@ -13,8 +13,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from labdb import words
+from labdb.experiment.experiment import Experiment
 from labdb.protocol.counts import in_symbols, in_words
-from labdb.protocol.record import Experiment
 from labdb.web.wording import for_a_page
 
 STRICT_HEADERS = {

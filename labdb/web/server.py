@@ -10,7 +10,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from labdb.errors import LabError
-from labdb.lab.accounts import has_users
+from labdb.lab.maintenance.accounts import has_users
 from labdb.lab.session import Where, open_lab, where_is
 from labdb.web.app import create_app
 from labdb.web.guards import host_name

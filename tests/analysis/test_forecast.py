@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labdb.analysis.forecast import Footing, outlooks
+from labdb.analysis.forecast import ForecastParameters, outlooks
 from labdb.errors import LabError
+from labdb.experiment.record import Record
+from labdb.experiment.simulation import draft_experiment, simulate
 from labdb.models.catalogue import get_model
 from labdb.models.noise import Noise, diagonal
 from labdb.models.sets import ParameterSet, get_parameter_set
 from labdb.protocol.load import read_protocol_text
-from labdb.protocol.record import Record
-from labdb.protocol.simulate import draft_experiment, simulate
 from tests.analysis.fitting.records import TRUTH, lpa_step, record_of
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
@@ -41,13 +41,13 @@ def test_without_noise_the_forecast_is_what_the_engine_goes_on_to_do(text, model
         experiment, model, dict.fromkeys(experiment.protocol.crossed, still), seed=1, censuses=12
     ).record
     begun = Record(experiment, {name: series[:3] for name, series in whole.series.items()})
-    found, _ = ahead(begun, Footing(model, still), censuses=10, paths=2)
+    found, _ = ahead(begun, ForecastParameters(model, still), censuses=10, paths=2)
     expected = [each.imposed for series in whole.series.values() for each in series[3:]]
     assert [{stage: band.median for stage, band in each.stages.items()} for each in found] == expected
 
 
 def test_the_first_band_is_the_normal_interval_on_the_noise_scale():
-    (first,), _ = ahead(record_of({"1": [[70, 36, 64]]}), Footing(LPA, NOISY))
+    (first,), _ = ahead(record_of({"1": [[70, 36, 64]]}), ForecastParameters(LPA, NOISY))
     root, band = np.sqrt(lpa_step([70, 36, 64], **TRUTH)[0]), first.stages["L"]
     assert [band.low, band.median, band.high] == pytest.approx(
         (root + np.array([-1.96, 0, 1.96])) ** 2, abs=2
@@ -55,29 +55,31 @@ def test_the_first_band_is_the_normal_interval_on_the_noise_scale():
 
 
 def test_doubt_about_a_parameter_widens_the_band():
-    footing = Footing(LPA, replace(NOISY, noise=None), {"mu_l": np.linspace(0.3, 0.7, 401)})
+    footing = ForecastParameters(LPA, replace(NOISY, noise=None), {"mu_l": np.linspace(0.3, 0.7, 401)})
     (first,), _ = ahead(record_of({"1": [[1000, 0, 0]]}), footing, paths=401)
     assert (first.stages["P"].low, first.stages["P"].high) == (310, 690)
 
 
 def test_the_chance_of_extinction_is_that_of_no_birth_and_no_survivor():
     values = ParameterSet("test", "lpa", TRUTH | {"b": 0.5, "mu_a": 0.8}, Noise("poisson-binomial"))
-    (first,), _ = ahead(record_of({"1": [[0, 0, 2]]}), Footing(LPA, values))
+    (first,), _ = ahead(record_of({"1": [[0, 0, 2]]}), ForecastParameters(LPA, values))
     assert first.extinction == pytest.approx(stats.poisson.pmf(0, np.exp(-0.022)) * 0.8**2, abs=0.01)
 
 
 def test_after_a_missing_count_the_forecast_starts_earlier_and_says_so():
-    found, warnings = ahead(record_of({"1": [[70, 36, 64], [None, 30, 70]]}), Footing(LPA, NOISY), paths=50)
+    found, warnings = ahead(
+        record_of({"1": [[70, 36, 64], [None, 30, 70]]}), ForecastParameters(LPA, NOISY), paths=50
+    )
     assert [each.week for each in found] == [4]
     assert "starts from week 0" in warnings[0]
 
 
 def test_a_cultures_forecast_does_not_depend_on_which_others_are_asked_for():
-    record, footing = record_of({"1": [[70, 36, 64]], "2": [[9, 80, 30]]}), Footing(LPA, NOISY)
+    record, footing = record_of({"1": [[70, 36, 64]], "2": [[9, 80, 30]]}), ForecastParameters(LPA, NOISY)
     assert ahead(record, footing, paths=50)[0][1:] == ahead(record, footing, paths=50, cultures=["2"])[0]
 
 
 def test_a_parameter_that_the_fit_lacks_is_named():
     lacking = replace(NOISY, values={name: value for name, value in TRUTH.items() if name != "c_pa"})
     with pytest.raises(LabError, match="could not estimate c_pa"):
-        ahead(record_of({"1": [[70, 36, 64]]}), Footing(LPA, lacking))
+        ahead(record_of({"1": [[70, 36, 64]]}), ForecastParameters(LPA, lacking))

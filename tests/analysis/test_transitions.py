@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 
 from labdb.analysis.transitions import collect
+from labdb.experiment.record import Record
 from labdb.models.catalogue import get_model
-from labdb.protocol.record import Record
 from tests.analysis.fitting.records import lpa_series, record_of
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text, simulated_record
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from labdb.lab.fitting import fit, fit_sections, get_fit, latest_fit
-from labdb.lab.forecasting import forecast
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.lab.analysis.fitting import fit, fit_sections, get_fit, latest_fit
+from labdb.lab.analysis.forecasting import forecast
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.session import open_lab
 from labdb.report.document import Caution, Table, Verbatim
 from labdb.report.style import Plot

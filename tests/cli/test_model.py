@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from labdb.lab.fitting import fit
-from labdb.lab.reporting import build_report
+from labdb.lab.analysis.fitting import fit
+from labdb.lab.analysis.reporting import build_report
+from labdb.lab.analysis.stability import stability
 from labdb.lab.session import open_lab
-from labdb.lab.stability import stability
 from labdb.models.catalogue import model_names
 from labdb.models.own import forget_model_files, offer_model_file
 from labdb.models.sets import PARAMETER_SETS

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from labdb.errors import Conflict
-from labdb.lab.examples import DROSOPHILA_TESTS, load_drosophila
-from labdb.lab.rehearsal import rehearse, store_rehearsal
-from labdb.lab.reporting import build_report
-from labdb.lab.series import get_history
+from labdb.lab.analysis.reporting import build_report
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.analysis.stability import stability_sections
+from labdb.lab.census.series import get_history
+from labdb.lab.importing.examples import DROSOPHILA_TESTS, load_drosophila
 from labdb.lab.session import open_lab
-from labdb.lab.stability import stability_sections
 from labdb.protocol.load import read_protocol_text
 from labdb.report.style import Plot
 

@@ -1,4 +1,4 @@
-from labdb.lab.accounts import holder_of, log_in
+from labdb.lab.maintenance.accounts import holder_of, log_in
 from labdb.lab.session import open_lab
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labdb.dynamics.attractors import attractors
-from labdb.dynamics.fates import THOROUGH
+from labdb.dynamics.classify import THOROUGH
 from labdb.models.base import Model, Parameter
 from labdb.models.catalogue import get_model
 from labdb.models.sets import get_parameter_set

@@ -1,9 +1,9 @@
 """Work that runs out of room. Where the room comes from is the caller's affair."""
 
 from labdb.errors import Unavailable
-from labdb.lab.auditing import check_lab
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import open_lab
-from tests.faults.kills import MOST_STEPS, WORKS
+from tests.faults.kills import MAX_STEPS, WORKS
 
 
 def run(where, kind, name, no_room):
@@ -11,7 +11,7 @@ def run(where, kind, name, no_room):
     with open_lab(where, "tech") as lab:
         work, refusal = WORKS[kind](lab, name), None
         with no_room:
-            for steps in range(MOST_STEPS):
+            for steps in range(MAX_STEPS):
                 try:
                     work.step(lab, steps)
                 except Unavailable as error:

@@ -10,14 +10,14 @@ from functools import cache
 from random import Random
 
 from labdb.errors import LabError
+from labdb.experiment.layout import starting_censuses
+from labdb.experiment.lifecycle import instruction_for
+from labdb.experiment.simulation import draft_experiment
 from labdb.protocol.counts import MISSING_MARKS, parse_adjustment, parse_count, parse_counts, parse_pairs
-from labdb.protocol.design import starting_censuses
-from labdb.protocol.lifecycle import instruction_for
 from labdb.protocol.load import decode_protocol, shipped_protocols
-from labdb.protocol.simulate import draft_experiment
 
-MOST_BYTES = 100_000_000
-MOST_COUNT = 99_999
+MAX_BYTES = 100_000_000
+MAX_COUNT = 99_999
 
 _KEYS = [
     "",
@@ -130,11 +130,11 @@ def typed(rng):
 
 def read_count(text):
     """A result must be what a person would make of the text."""
-    count = parse_count("L", text, MOST_COUNT)
+    count = parse_count("L", text, MAX_COUNT)
     if count is None:
         assert text.strip().casefold() in MISSING_MARKS
     else:
-        assert count == sum(float(pile) for pile in text.split("+")) <= MOST_COUNT
+        assert count == sum(float(pile) for pile in text.split("+")) <= MAX_COUNT
 
 
 def words(rng):
@@ -142,12 +142,12 @@ def words(rng):
 
 
 def read_counts(items):
-    counts = parse_counts(parse_pairs(items), "LPA", MOST_COUNT)
+    counts = parse_counts(parse_pairs(items), "LPA", MAX_COUNT)
     assert len(counts) == len(items)
 
 
 def read_adjustment(text):
-    assert parse_adjustment({"A": text}, "LPA", MOST_COUNT) == {"A": float(text.replace("−", "-"))}
+    assert parse_adjustment({"A": text}, "LPA", MAX_COUNT) == {"A": float(text.replace("−", "-"))}
 
 
 @cache

@@ -10,18 +10,18 @@ import time
 from collections import Counter
 from random import Random
 
-from labdb.lab.auditing import check_lab
-from labdb.lab.corrections import correct_census, move_census
-from labdb.lab.entry import add_census
+from labdb.lab.census.corrections import correct_census, move_census
+from labdb.lab.census.entry import add_census
+from labdb.lab.census.series import load_record
 from labdb.lab.experiments import create_experiment, list_experiments
-from labdb.lab.importing import import_file
-from labdb.lab.series import load_record
+from labdb.lab.importing.import_file import import_file
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import open_lab
 from tests.builders import BOTH_RATES, protocol_text
 from tests.faults.processes import fork
 
 ROWS = 300
-MOST_STEPS = 100
+MAX_STEPS = 100
 
 
 def _counts(larvae):
@@ -33,7 +33,7 @@ class Entering:
 
     def __init__(self, lab, name):
         self.name = name
-        create_experiment(lab, name, text=protocol_text(BOTH_RATES, replicates=MOST_STEPS))
+        create_experiment(lab, name, text=protocol_text(BOTH_RATES, replicates=MAX_STEPS))
 
     def step(self, lab, n):
         add_census(lab, self.name, str(n + 1), _counts(n), week=2, done=n % 2 == 0)
@@ -110,7 +110,7 @@ def kill_once(where, work, share):
 
     def task(say):
         lab = open_lab(where, "victim")
-        for n in range(MOST_STEPS):
+        for n in range(MAX_STEPS):
             work.step(lab, n)
             say(b".")
         signal.pause()

@@ -2,8 +2,8 @@
 
 import datetime as dt
 
-from labdb.lab.rehearsal import rehearse, store_rehearsal
-from labdb.store.tables import revisions
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.store.tables.censuses import revisions
 from tests.builders import BOTH_RATES, protocol_text
 from tests.databases import run_sql
 

@@ -8,8 +8,8 @@ from sqlalchemy import event
 from sqlalchemy.pool import Pool
 
 from labdb.errors import Unavailable
-from labdb.lab.care import backup_lab, restore_lab
 from labdb.lab.experiments import create_experiment
+from labdb.lab.maintenance.database import backup_lab, restore_lab
 from tests.builders import protocol_text
 from tests.databases import contents, only_postgresql, only_sqlite, run_sql
 from tests.faults import full_disk

@@ -3,11 +3,11 @@
 import pytest
 from sqlalchemy import event
 
-from labdb.lab.agenda import get_due
-from labdb.lab.auditing import check_lab
-from labdb.lab.entry import add_census
-from labdb.lab.exporting import export_data
-from labdb.lab.reporting import build_report
+from labdb.lab.analysis.reporting import build_report
+from labdb.lab.census.agenda import get_due
+from labdb.lab.census.entry import add_census
+from labdb.lab.importing.exporting import export_data
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import open_lab
 from tests.faults.scale import long_experiment, simulated
 

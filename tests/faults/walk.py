@@ -5,9 +5,10 @@ from copy import deepcopy
 from random import Random
 
 from labdb.errors import LabError
-from labdb.lab import corrections, entry, experiments
-from labdb.lab.auditing import check_lab
-from labdb.lab.series import get_history, load_record
+from labdb.lab import experiments
+from labdb.lab.census import corrections, entry
+from labdb.lab.census.series import get_history, load_record
+from labdb.lab.maintenance.integrity import check_lab
 from tests.builders import protocol_text
 from tests.faults.model import CULTURES, NUMBERS, Model, Refused, Slot
 

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from labdb.lab.auditing import check_lab
-from labdb.lab.entry import add_census
+from labdb.lab.census.entry import add_census
+from labdb.lab.census.series import load_record
 from labdb.lab.experiments import create_experiment
-from labdb.lab.series import load_record
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import open_lab
 from tests.builders import BOTH_RATES, protocol_text
 from tests.faults.processes import at_once

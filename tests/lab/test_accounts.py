@@ -1,6 +1,6 @@
 import datetime as dt
 
-from labdb.lab import accounts
+from labdb.lab.maintenance import accounts
 
 
 def test_a_login_lasts_twelve_hours_and_a_token_until_its_account_is_disabled(lab, monkeypatch):

@@ -1,8 +1,8 @@
-from labdb.lab.dynamics import dynamics_sections, get_dynamics, predict_treatments
+from labdb.lab.analysis.dynamics import dynamics_sections, get_dynamics, predict_treatments
+from labdb.lab.analysis.fitting import fit
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.experiments import create_experiment
-from labdb.lab.fitting import fit
-from labdb.lab.importing import import_file
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.lab.importing.import_file import import_file
 from labdb.report.document import Table
 from labdb.report.style import Plot
 from tests.builders import protocol_text

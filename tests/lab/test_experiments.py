@@ -5,7 +5,7 @@ import pytest
 
 import labdb
 from labdb import LabError
-from labdb.lab.agenda import calendar_ics
+from labdb.lab.census.agenda import calendar_ics
 from tests.builders import BOTH_RATES, protocol_text
 
 TEXT = protocol_text(BOTH_RATES)

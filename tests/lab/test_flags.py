@@ -6,14 +6,21 @@ import pytest
 from sqlalchemy import event
 
 from labdb.errors import Conflict, LabError, NotFound
-from labdb.lab.corrections import correct_census, recount_census, void_census
-from labdb.lab.entry import add_census, confirm_census, get_census, miss_census
+from labdb.lab.analysis.fitting import fit
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.census.corrections import correct_census, recount_census, void_census
+from labdb.lab.census.entry import add_census, confirm_census, get_census, miss_census
+from labdb.lab.census.flags import (
+    accept_flag,
+    assess,
+    expected_counts,
+    list_flags,
+    one_step_forecasts,
+    resolve_flag,
+)
+from labdb.lab.census.series import get_history, load_record
 from labdb.lab.events import add_event, list_events
 from labdb.lab.experiments import create_experiment
-from labdb.lab.fitting import fit
-from labdb.lab.flags import accept_flag, assess, expected_counts, list_flags, one_step_forecasts, resolve_flag
-from labdb.lab.rehearsal import rehearse, store_rehearsal
-from labdb.lab.series import get_history, load_record
 from labdb.lab.session import reading, writing
 from labdb.models.sets import get_parameter_set
 from labdb.store import fits

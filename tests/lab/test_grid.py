@@ -1,10 +1,10 @@
 import pytest
 
 from labdb.errors import Conflict, LabError
-from labdb.lab.corrections import recount_census
-from labdb.lab.entry import add_census
-from labdb.lab.grid import add_grid, confirm_grid, get_grid
-from labdb.lab.series import get_history
+from labdb.lab.census.corrections import recount_census
+from labdb.lab.census.entry import add_census
+from labdb.lab.census.grid import add_grid, confirm_grid, get_grid
+from labdb.lab.census.series import get_history
 from tests.web.serving import COUNTS, FORECASTS, due_today
 
 OTHER = {"L": "3+3", "P": 190, "A": 101, "dead": 2}

@@ -4,8 +4,9 @@ import hashlib
 import pytest
 
 from labdb.errors import Conflict, LabError
-from labdb.lab.corrections import void_census
-from labdb.lab.entry import add_census, miss_census
+from labdb.lab.census.corrections import void_census
+from labdb.lab.census.entry import add_census, miss_census
+from labdb.lab.census.series import get_history, load_record
 from labdb.lab.experiments import (
     close_experiment,
     create_experiment,
@@ -13,8 +14,7 @@ from labdb.lab.experiments import (
     list_experiments,
     mark_culture,
 )
-from labdb.lab.importing import import_file
-from labdb.lab.series import get_history, load_record
+from labdb.lab.importing.import_file import import_file
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
 HEAD = "Bottle,Week,L,P,A\n"

@@ -1,8 +1,8 @@
 import pytest
 
 from labdb.errors import LabError
-from labdb.protocol.codes import label_code, read_code
 from labdb.protocol.counts import parse_adjustment, parse_count, parse_counts
+from labdb.protocol.label_codes import label_code, read_code
 
 
 @pytest.mark.parametrize(

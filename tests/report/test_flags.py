@@ -1,9 +1,9 @@
 import datetime as dt
 
-from labdb.lab.entry import add_census
+from labdb.lab.census.entry import add_census
+from labdb.lab.census.flags import accept_flag, flag_sections
 from labdb.lab.events import add_event
 from labdb.lab.experiments import create_experiment
-from labdb.lab.flags import accept_flag, flag_sections
 from labdb.report.document import Plot, Table
 
 

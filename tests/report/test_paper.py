@@ -3,8 +3,8 @@ import pytest
 import zxingcpp
 
 import labdb
-from labdb.lab.paper import labels_pdf, sheet_pdf
-from labdb.protocol.codes import read_code
+from labdb.lab.census.paper import labels_pdf, sheet_pdf
+from labdb.protocol.label_codes import read_code
 from labdb.report.labels import LAYOUTS
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 

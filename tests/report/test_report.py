@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 import labdb
-from labdb.lab.reporting import build_report
+from labdb.lab.analysis.reporting import build_report
 from labdb.report.document import Document, Section, Table
 from labdb.report.pdf import to_pdf
 from labdb.report.sections.periods import periods_section

@@ -9,12 +9,14 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from labdb.lab import accounts, corrections, entry, experiments
+from labdb.lab import experiments
+from labdb.lab.analysis.fitting import fit
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.census import corrections, entry
+from labdb.lab.census.flags import accept_flag
 from labdb.lab.events import add_event
-from labdb.lab.fitting import fit
-from labdb.lab.flags import accept_flag
-from labdb.lab.importing import import_file
-from labdb.lab.rehearsal import rehearse, store_rehearsal
+from labdb.lab.importing.import_file import import_file
+from labdb.lab.maintenance import accounts
 from labdb.lab.session import init_lab
 from labdb.store.tables import HEAD
 from tests.builders import BOTH_RATES, protocol_text

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from labdb.errors import Conflict, NotFound
+from labdb.experiment.census import Census
 from labdb.lab.experiments import create_experiment
 from labdb.lab.session import open_lab, reading, writing
 from labdb.protocol.instruction import Instruction
-from labdb.protocol.record import Census
 from labdb.store import censuses, experiments, trail
 from tests.builders import protocol_text
 
@@ -15,7 +15,7 @@ COUNTS = {"L": 113, "P": None, "A": 0}
 
 
 @pytest.fixture
-def book(lab):
+def transaction(lab):
     for name in ("x", "other"):
         create_experiment(lab, name, text=protocol_text())
     with writing(lab, "x") as opened:
@@ -30,7 +30,7 @@ def places(found):
     return [(each.culture, each.day) for each in found]
 
 
-def test_a_census_comes_back_exactly_as_stored(book):
+def test_a_census_comes_back_exactly_as_stored(transaction):
     instruction = Instruction(
         "Remove 2 adults.", {"A": -2}, COUNTS, COUNTS, ["1 × 2 ≤ 3"], {"mu_a": 0.96}, 0.1
     )
@@ -43,66 +43,68 @@ def test_a_census_comes_back_exactly_as_stored(book):
         counted_by="Zoë 李",
         note='\'); DROP TABLE revisions; -- 100% "sure"\n🪲',
     )
-    stored = censuses.append(book, given, "counted", "why")
-    assert censuses.current(book, ["1"], 14) == [stored]
+    stored = censuses.append(transaction, given, "counted", "why")
+    assert censuses.current(transaction, ["1"], 14) == [stored]
     assert stored == replace(given, user="tech", at=stored.at, reason="why")
     assert stored.at.utcoffset() == dt.timedelta(0)
 
 
-def test_an_adjustment_that_is_not_known_stays_apart_from_one_of_nothing(book):
-    censuses.append_many(book, [census("1"), census("2", adjustment={})])
-    assert [each.adjustment for each in censuses.current(book, first_day=14)] == [None, {}]
+def test_an_adjustment_that_is_not_known_stays_apart_from_one_of_nothing(transaction):
+    censuses.append_many(transaction, [census("1"), census("2", adjustment={})])
+    assert [each.adjustment for each in censuses.current(transaction, first_day=14)] == [None, {}]
 
 
-def test_the_highest_revision_is_current_and_history_keeps_them_all(book):
+def test_the_highest_revision_is_current_and_history_keeps_them_all(transaction):
     for note in ("first", "second"):
-        censuses.append(book, census(note=note), "counted")
-    assert [(each.revision, each.note) for each in censuses.current(book, first_day=14)] == [(2, "second")]
-    assert [each.note for each in censuses.history(book, "1", 14)] == ["first", "second"]
+        censuses.append(transaction, census(note=note), "counted")
+    assert [(each.revision, each.note) for each in censuses.current(transaction, first_day=14)] == [
+        (2, "second")
+    ]
+    assert [each.note for each in censuses.history(transaction, "1", 14)] == ["first", "second"]
 
 
-def test_a_void_census_is_neither_current_nor_latest(book):
+def test_a_void_census_is_neither_current_nor_latest(transaction):
     for each in (census(day=14), census(day=28), census(day=28, status="void")):
-        censuses.append(book, each, "counted")
-    assert places(censuses.record(book).censuses()) == [("1", 0), ("1", 14), ("2", 0)]
-    assert sorted(places(censuses.latest(book).values())) == [("1", 14), ("2", 0)]
+        censuses.append(transaction, each, "counted")
+    assert places(censuses.record(transaction).censuses()) == [("1", 0), ("1", 14), ("2", 0)]
+    assert sorted(places(censuses.latest(transaction).values())) == [("1", 14), ("2", 0)]
 
 
-def test_a_census_is_unconfirmed_until_a_revision_settles_it(book):
-    censuses.append_many(book, [census("1", status="waiting"), census("2", status="pending")])
-    censuses.append(book, census("1", status="pending"), "prescribed")
-    assert places(censuses.unconfirmed(book)) == [("1", 14), ("2", 14)]
-    censuses.append(book, census("1"), "confirmed")
-    assert places(censuses.unconfirmed(book)) == [("2", 14)]
-    assert censuses.unconfirmed(book, "1") == []
+def test_a_census_is_unconfirmed_until_a_revision_settles_it(transaction):
+    censuses.append_many(transaction, [census("1", status="waiting"), census("2", status="pending")])
+    censuses.append(transaction, census("1", status="pending"), "prescribed")
+    assert places(censuses.unconfirmed(transaction)) == [("1", 14), ("2", 14)]
+    censuses.append(transaction, census("1"), "confirmed")
+    assert places(censuses.unconfirmed(transaction)) == [("2", 14)]
+    assert censuses.unconfirmed(transaction, "1") == []
 
 
-def test_a_request_is_known_only_at_its_own_place(book):
-    censuses.append(book, census(), "counted", request="key")
-    assert censuses.has_request(book, "1", 14, "key")
-    assert not censuses.has_request(book, "2", 14, "key")
+def test_a_request_is_known_only_at_its_own_place(transaction):
+    censuses.append(transaction, census(), "counted", request="key")
+    assert censuses.has_request(transaction, "1", 14, "key")
+    assert not censuses.has_request(transaction, "2", 14, "key")
 
 
-def test_the_trail_keeps_its_order_and_can_be_narrowed_to_a_culture(book):
-    trail.note(book, "note", "mites", culture="2", day=14)
-    assert [each.action for each in trail.happenings(book)] == ["created", "note"]
-    assert [(each.detail, each.day, each.user) for each in trail.happenings(book, "2")] == [
+def test_the_trail_keeps_its_order_and_can_be_narrowed_to_a_culture(transaction):
+    trail.note(transaction, "note", "mites", culture="2", day=14)
+    assert [each.action for each in trail.happenings(transaction)] == ["created", "note"]
+    assert [(each.detail, each.day, each.user) for each in trail.happenings(transaction, "2")] == [
         ("mites", 14, "tech")
     ]
 
 
-def test_an_experiments_name_is_taken_once_and_a_near_one_is_suggested(book):
+def test_an_experiments_name_is_taken_once_and_a_near_one_is_suggested(transaction):
     with pytest.raises(Conflict):
-        experiments.create(book.connection, book.experiment, "tech")
+        experiments.create(transaction.connection, transaction.experiment, "tech")
     with pytest.raises(NotFound, match="Did you mean 'other'"):
-        experiments.open_book(book.connection, "othr", "tech")
+        experiments.open_experiment(transaction.connection, "othr", "tech")
 
 
 def test_a_design_in_memory_gives_way_to_another_programs_change(lab, database):
     create_experiment(lab, "x", text=protocol_text())
-    with reading(lab, "x") as book:
-        assert book.experiment.cultures["1"].status == "active"
-    with open_lab(database, "other") as other, writing(other, "x") as book:
-        experiments.set_culture_status(book, "1", "lost", 14)
-    with reading(lab, "x") as book:
-        assert book.experiment.cultures["1"].status == "lost"
+    with reading(lab, "x") as transaction:
+        assert transaction.experiment.cultures["1"].status == "active"
+    with open_lab(database, "other") as other, writing(other, "x") as transaction:
+        experiments.set_culture_status(transaction, "1", "lost", 14)
+    with reading(lab, "x") as transaction:
+        assert transaction.experiment.cultures["1"].status == "lost"

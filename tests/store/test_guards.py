@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from labdb.store.connection import Database
-from labdb.store.guards import unguarded
+from labdb.store.triggers import unguarded
 from tests.databases import contents, only_sqlite, run_sql
 
 RECORD = ["events", "fits", "flag_decisions", "imports", "protocol_versions", "revisions", "trail"]

@@ -11,12 +11,13 @@ from sqlalchemy import CheckConstraint, inspect
 from sqlalchemy.exc import IntegrityError
 
 from labdb.errors import LabError
-from labdb.lab import accounts, entry
-from labdb.lab.auditing import check_lab
-from labdb.lab.care import lab_info, restore_lab, upgrade_lab
+from labdb.lab.analysis.fitting import latest_fit
+from labdb.lab.census import entry
+from labdb.lab.census.flags import list_flags
 from labdb.lab.events import list_events
-from labdb.lab.fitting import latest_fit
-from labdb.lab.flags import list_flags
+from labdb.lab.maintenance import accounts
+from labdb.lab.maintenance.database import lab_info, restore_lab, upgrade_lab
+from labdb.lab.maintenance.integrity import check_lab
 from labdb.lab.session import init_lab, open_lab
 from labdb.resources import shipped
 from labdb.store.connection import Database
@@ -46,7 +47,7 @@ def next_labdb(tmp_path, monkeypatch):
             f"revision, down_revision = {NEXT!r}, {HEAD!r}\n"
             f"def upgrade():\n    on_sqlite = op.get_bind().dialect.name == 'sqlite'\n{body}"
         )
-        monkeypatch.setattr("labdb.store.schema.shipped", lambda _: folder)
+        monkeypatch.setattr("labdb.store.schema_version.shipped", lambda _: folder)
         monkeypatch.setattr("labdb.store.tables.HEAD", NEXT)
 
     return become

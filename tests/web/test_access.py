@@ -3,12 +3,12 @@ import datetime as dt
 import pytest
 
 from labdb.errors import LabError
-from labdb.lab import accounts
-from labdb.lab.entry import get_census
+from labdb.lab.census.entry import get_census
+from labdb.lab.maintenance import accounts
 from labdb.web import server
 from labdb.web.access import Needs
 from labdb.web.app import ROUTERS, create_app
-from labdb.web.guards import MOST_BYTES
+from labdb.web.guards import MAX_BYTES
 from labdb.web.throttle import Throttle
 from labdb.web.worker import Worker
 from tests.web.serving import COUNTS, client_for, due_today, in_thread
@@ -178,7 +178,7 @@ def test_a_write_from_another_site_is_refused(lab, client, url):
 
 
 def test_a_large_request_is_refused_whether_or_not_it_declares_its_size(client):
-    large, kind = b" " * (MOST_BYTES + 1), {"Content-Type": "application/json"}
+    large, kind = b" " * (MAX_BYTES + 1), {"Content-Type": "application/json"}
     assert client.post("/api/census/add", content=large, headers=kind).status_code == 413
     assert client.post("/api/census/add", content=iter([large]), headers=kind).status_code == 413
 

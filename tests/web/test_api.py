@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import jsonschema
 
-from labdb.lab.series import get_history, load_record
+from labdb.lab.census.series import get_history, load_record
 from tests.builders import protocol_text
 from tests.web.serving import COUNTS, FORECASTS, ORDER, due_today
 

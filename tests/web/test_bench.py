@@ -2,12 +2,12 @@
 
 import datetime as dt
 
-from labdb.lab.entry import add_census, get_census
+from labdb.lab.census.entry import add_census, get_census
+from labdb.lab.census.flags import list_flags
+from labdb.lab.census.series import get_history
 from labdb.lab.experiments import create_experiment, get_experiment
-from labdb.lab.flags import list_flags
-from labdb.lab.importing import import_file
-from labdb.lab.series import get_history
-from labdb.protocol.codes import label_code
+from labdb.lab.importing.import_file import import_file
+from labdb.protocol.label_codes import label_code
 from tests.builders import IN_BOX, protocol_text
 from tests.web.serving import COUNTS, FORECASTS, ORDER, due_today, typed
 

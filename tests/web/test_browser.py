@@ -5,10 +5,10 @@ import re
 
 import pytest
 
-from labdb.lab import accounts
-from labdb.lab.entry import add_census, get_census
-from labdb.lab.series import get_history, load_record
-from labdb.protocol.codes import label_code
+from labdb.lab.census.entry import add_census, get_census
+from labdb.lab.census.series import get_history, load_record
+from labdb.lab.maintenance import accounts
+from labdb.protocol.label_codes import label_code
 from tests.web.serving import COUNTS, FORECASTS, due_today
 
 expect = pytest.importorskip("playwright.sync_api", reason="the browser tests need playwright").expect

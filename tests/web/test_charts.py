@@ -1,6 +1,6 @@
-from labdb.analysis.flags.base import Band
+from labdb.analysis.flags.flag import Band
+from labdb.experiment.census import Census
 from labdb.protocol.load import parse_protocol
-from labdb.protocol.record import Census
 from labdb.web.charts import panels
 
 

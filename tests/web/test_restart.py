@@ -9,8 +9,8 @@ from threading import Semaphore
 
 import httpx
 
-from labdb.lab import accounts
-from labdb.lab.series import get_history
+from labdb.lab.census.series import get_history
+from labdb.lab.maintenance import accounts
 from tests.web.serving import COUNTS, ORDER, client_for, due_today, in_process
 
 CULTURES = [str(number) for number in range(1, 41)]

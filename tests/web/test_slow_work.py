@@ -1,9 +1,9 @@
 """What runs in the worker's processes: fits, downloads and imports."""
 
-from labdb.lab.entry import get_census
+from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.census.entry import get_census
+from labdb.lab.census.series import load_record
 from labdb.lab.experiments import list_experiments
-from labdb.lab.rehearsal import rehearse, store_rehearsal
-from labdb.lab.series import load_record
 from tests.builders import protocol_text
 from tests.web.serving import FORECASTS, client_for, in_process
 

@@ -1,7 +1,7 @@
 import pytest
 
-from labdb.lab.basis import NO_BASIS
-from labdb.lab.entry import add_census
+from labdb.lab.analysis.parameter_source import NO_BASIS
+from labdb.lab.census.entry import add_census
 from labdb.web.wording import for_a_page
 from tests.web.serving import COUNTS, due_today, typed
 

@@ -16,7 +16,7 @@ from labdb.models.base import Array, whole
 from labdb.models.noise import POISSON_BINOMIAL
 
 # The counts that are rebuilt at a time, and the most refits between two signs of progress.
-_CHUNK, _MOST_AT_ONCE = 1_500_000, 250
+_CHUNK, _MAX_AT_ONCE = 1_500_000, 250
 _Z = NormalDist().inv_cdf(0.975)
 
 
@@ -82,7 +82,7 @@ def rebuilt(solution: Solution, refits: int, seed: int) -> Iterator[Sample]:
         for places in np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)
     ]
 
-    size = min(max(_CHUNK // data.x.size, 1), _MOST_AT_ONCE)
+    size = min(max(_CHUNK // data.x.size, 1), _MAX_AT_ONCE)
     for first in range(0, refits, size):
         count = min(size, refits - first)
         x, y = np.repeat(data.state[:, None], count, axis=1), np.empty((len(data.y), count, len(data)))

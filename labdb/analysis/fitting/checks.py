@@ -10,8 +10,8 @@ from labdb.models.base import Array
 
 LEVEL, FEWEST = 0.05, 8
 # Beyond this Shapiro and Wilk's p is not tabled.
-_MOST_FOR_SHAPIRO = 5000
-_MOST_FOR_EXACT = 10_000
+_MAX_FOR_SHAPIRO = 5000
+_MAX_FOR_EXACT = 10_000
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def kolmogorov_smirnov(errors: Array, others: Array) -> float:
     from scipy import special, stats
 
     n, m = len(errors), len(others)
-    if n * m <= _MOST_FOR_EXACT:
+    if n * m <= _MAX_FOR_EXACT:
         return float(stats.ks_2samp(errors, others).pvalue)
     own, rest = np.sort(errors), np.sort(others)
     below = own.searchsorted(own) / n - rest.searchsorted(own) / m
@@ -125,9 +125,7 @@ def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index
     n = len(errors)
     t = errors.mean() / errors.std(ddof=1) * np.sqrt(n)
     thinned = (
-        errors
-        if n <= _MOST_FOR_SHAPIRO
-        else np.random.default_rng(0).choice(errors, _MOST_FOR_SHAPIRO, False)
+        errors if n <= _MAX_FOR_SHAPIRO else np.random.default_rng(0).choice(errors, _MAX_FOR_SHAPIRO, False)
     )
     return replace(
         check,

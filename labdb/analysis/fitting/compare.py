@@ -13,10 +13,10 @@ from labdb.analysis.fitting.result import Fit
 from labdb.analysis.fitting.run import fit_transitions
 from labdb.analysis.transitions import Transitions, in_any_stage, leave_out
 from labdb.errors import LabError
+from labdb.experiment.record import Record
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model, model_names
 from labdb.models.noise import POISSON_BINOMIAL, SCALES
-from labdb.protocol.record import Record
 from labdb.words import amount, listing
 
 

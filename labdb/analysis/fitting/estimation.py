@@ -12,9 +12,9 @@ from labdb.analysis.fitting.solver import minimise
 from labdb.analysis.fitting.start import search
 from labdb.analysis.transitions import REASONS, Mask, Transitions, collect, leave_out
 from labdb.errors import LabError
+from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.models.noise import POISSON_BINOMIAL
-from labdb.protocol.record import Record
 from labdb.words import amount, listing
 
 _FEWEST = 5

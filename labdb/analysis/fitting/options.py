@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from labdb.errors import LabError, unknown
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model
 from labdb.models.noise import NOISES, POISSON_BINOMIAL
-from labdb.protocol.record import Experiment, Record
 from labdb.words import listing, when
 
 METHODS = {"cls": "conditional least squares", "ml": "maximum likelihood"}
 INTERVALS = ("profile", "bootstrap")
-FEWEST_REFITS, MOST_REFITS = 40, 100_000
+MIN_REFITS, MAX_REFITS = 40, 100_000
 
 # Called with the work done and the work in all.
 Progress = Callable[[int, int], None]
@@ -53,8 +54,8 @@ class FitOptions:
         ):
             if value not in known:
                 raise unknown(kind, value, known)
-        if not FEWEST_REFITS <= self.refits <= MOST_REFITS:
-            raise LabError(f"The number of refits must be from {FEWEST_REFITS} to {MOST_REFITS}.")
+        if not MIN_REFITS <= self.refits <= MAX_REFITS:
+            raise LabError(f"The number of refits must be from {MIN_REFITS} to {MAX_REFITS}.")
         for name in (*self.cultures, *self.withhold, *(name for name, _ in self.exclude)):
             experiment.culture(name)
         for name, day in self.exclude:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
-from labdb.analysis.fitting.precision import Precision
 from labdb.analysis.fitting.solver import minimise
+from labdb.analysis.fitting.standard_errors import Precision
 from labdb.analysis.transitions import Index, Mask
 from labdb.models.base import Array
 
 # The 95% point of χ² with one degree of freedom.
 CUTOFF = 3.841458820694124
-_MOST_ROUNDS, _POINTS = 40, 17
+_MAX_ROUNDS, _POINTS = 40, 17
 # A side with no bound is open once the search is this many times the estimate's size away.
 _FAR = 1e4
 
@@ -48,7 +48,7 @@ def profiles(solution: Solution, precise: Precision) -> dict[int, Profile]:
     distance = np.minimum(np.clip(1.96 * precise.se[slots], 1e-6 * size, size), reach)
     starts, sure = np.tile(solution.theta, (len(slots), 1)), np.ones(len(slots), bool)
     beyond, rows, goal = np.zeros(len(slots), bool), np.arange(len(slots)), np.sqrt(CUTOFF)
-    for turn in range(_MOST_ROUNDS):
+    for turn in range(_MAX_ROUNDS):
         at = distance[rows]
         lost, theta, sure[rows] = _deviance(
             solution, precise, slots[rows], centre[rows] + signs[rows] * at, starts[rows]

@@ -19,7 +19,7 @@ CUT = 3.5
 _KEPT_VARIANCE = 1 - CUT * math.sqrt(2 / math.pi) * math.exp(-(CUT**2) / 2) / math.erf(CUT / math.sqrt(2))
 # Three quarters of a normal variable's sizes lie below this. A median fails where half the errors are 0.
 _UPPER_QUARTILE = 1.1503
-_MOST_ROUNDS = 12
+_MAX_ROUNDS = 12
 
 
 def robust_sigma(solution: Solution) -> tuple[Array, Array]:
@@ -38,7 +38,7 @@ def robust_sigma(solution: Solution) -> tuple[Array, Array]:
         sizes = np.abs(errors[stage, clear[stage] & (group == side)])
         spread[stage, side] = np.quantile(sizes, 0.75) / _UPPER_QUARTILE if len(sizes) else 0
 
-    for turn in range(_MOST_ROUNDS):
+    for turn in range(_MAX_ROUNDS):
         # An error of one animal is never wild, however still the rest.
         one_animal = np.abs(problem.scale.slope(np.maximum(sample.y[:, 0], 1)))
         wild = np.abs(errors) > np.maximum(CUT * spread[:, group], one_animal)

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from labdb.analysis.fitting import cautions
+from labdb.analysis.fitting import warnings
 from labdb.analysis.fitting.bootstrap import bootstrap, intervals
 from labdb.analysis.fitting.checks import run_checks
-from labdb.analysis.fitting.currency import checksums, in_scope
 from labdb.analysis.fitting.estimation import (
     Solution,
     count_deaths,
@@ -19,18 +18,19 @@ from labdb.analysis.fitting.estimation import (
 )
 from labdb.analysis.fitting.objectives import residuals
 from labdb.analysis.fitting.options import FitOptions, Progress
-from labdb.analysis.fitting.precision import Precision, precision
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.profile import profiles
 from labdb.analysis.fitting.result import Estimate, Fit, Status
 from labdb.analysis.fitting.robust import robust_sigma
 from labdb.analysis.fitting.sigma import scatter, sigma_entries
+from labdb.analysis.fitting.staleness import checksums, in_scope
+from labdb.analysis.fitting.standard_errors import Precision, precision
 from labdb.analysis.fitting.validation import leave_one_out, predictions, scores, sharing_test
 from labdb.analysis.transitions import Transitions
+from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.models.noise import POISSON_BINOMIAL, Noise
 from labdb.models.sets import ParameterSet
-from labdb.protocol.record import Record
 from labdb.words import amount
 
 
@@ -45,18 +45,18 @@ def fit_record(
     options, model = asked.settled(record, model)
     data, left_out = usable(record, model, options)
     fit, solution, precise = fit_transitions(record, model, options, data, left_out)
-    warnings = [
-        *cautions.about_estimates(fit, solution),
-        *cautions.about_data(fit, solution, record, asked.method),
+    found_warnings = [
+        *warnings.about_estimates(fit, solution),
+        *warnings.about_data(fit, solution, record, asked.method),
     ]
     noise = fit.sigma
     if options.noise != POISSON_BINOMIAL:
         sigma, distances = robust_sigma(solution)
         noise = _noise(solution.problem, sigma)
-        warnings += cautions.about_wild_counts(fit, distances)
+        found_warnings += warnings.about_wild_counts(fit, distances)
     fit = replace(fit, sets=_sets(fit, solution, record, noise), seen=in_scope(checksums(record), options))
     fit = _with_intervals(fit, solution, precise, progress)
-    fit = replace(fit, warnings=[*warnings, *cautions.about_intervals(fit, solution)])
+    fit = replace(fit, warnings=[*found_warnings, *warnings.about_intervals(fit, solution)])
     return _with_checks(fit, solution) if options.checks else fit
 
 

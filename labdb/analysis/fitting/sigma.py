@@ -10,7 +10,7 @@ from labdb.models.base import Array
 
 # Keeps the likelihood finite where a stage is predicted without error.
 LEAST_VARIANCE = 1e-10
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 
 
 def enough_for_sigma(counts: Any, stages: int) -> Any:
@@ -63,7 +63,7 @@ def scatter(residuals: Array, used: Mask, group: Index) -> Scatter:
     # A stage with too few counts is taken as independent of the others.
     rich = enough_for_sigma(np.einsum("bgii->bgi", pairs), stages)
     linked = np.maximum(rich[..., None] & rich[..., None, :], eye)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         inverse = np.linalg.inv(padded(sigma)) * block
         change = sigma @ by_group(inverse @ sums @ inverse - sizes * inverse) @ sigma * linked / total
         sigma = sigma + (change + change.swapaxes(2, 3)) / 2

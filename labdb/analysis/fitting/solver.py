@@ -13,7 +13,7 @@ from labdb.analysis.fitting.problem import Sample
 from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
 
-MOST_STEPS = 300
+MAX_STEPS = 300
 # The numbers in a chunk's largest array. This bounds the memory, and keeps the work in the cache.
 _CHUNK = 300_000
 # In units of log-likelihood: the gain still to be had at which to stop, and that which rounding may excuse.
@@ -35,7 +35,7 @@ def minimise(
     held: Mask,
     sample: Sample | None = None,
     *,
-    steps: int = MOST_STEPS,
+    steps: int = MAX_STEPS,
 ) -> Solved:
     """From each row of `start`, moving the unknowns that are not `held`."""
     sample, held = sample or objective.problem.sample, np.broadcast_to(held, start.shape)

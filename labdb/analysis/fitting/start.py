@@ -10,7 +10,7 @@ from labdb.analysis.fitting.solver import minimise
 from labdb.analysis.transitions import Mask, in_any_stage, typical_values
 from labdb.models.base import Array
 
-_SCATTERED, _KEPT, _MOST_TRANSITIONS, _STEPS = 300, 8, 300, 60
+_SCATTERED, _KEPT, _MAX_TRANSITIONS, _STEPS = 300, 8, 300, 60
 
 
 def search(problem: Problem, known: Array, held: Mask) -> Array:
@@ -19,9 +19,9 @@ def search(problem: Problem, known: Array, held: Mask) -> Array:
     The unknowns that are `held` keep their `known` values.
     """
     data = problem.data
-    if len(data) > _MOST_TRANSITIONS:
+    if len(data) > _MAX_TRANSITIONS:
         # Drawn at random, since every second census of a two-cycle would show one phase only.
-        chosen = np.random.default_rng(0).choice(len(data), _MOST_TRANSITIONS, replace=False)
+        chosen = np.random.default_rng(0).choice(len(data), _MAX_TRANSITIONS, replace=False)
         problem = replace(problem, data=data.take(np.sort(chosen)))
     starts = np.where(held, known, np.array([*_guess(problem), problem.limits[2]]))
     # On logarithms a prediction that is far too small still has a slope to follow.

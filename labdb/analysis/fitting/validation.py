@@ -6,9 +6,9 @@ import numpy as np
 
 from labdb.analysis.fitting.checks import LEVEL, p_value
 from labdb.analysis.fitting.estimation import Solution, count_deaths, solve, spread_over
-from labdb.analysis.fitting.precision import precision
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.solver import minimise
+from labdb.analysis.fitting.standard_errors import precision
 from labdb.analysis.transitions import Mask, Transitions
 from labdb.models.base import Array
 from labdb.words import listing

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labdb.experiment.census import Census
 from labdb.models.base import Array, Model
 from labdb.protocol.counts import DEAD
-from labdb.protocol.record import Census
-from labdb.protocol.schema import Protocol
+from labdb.protocol.resolved import Protocol
 from labdb.words import amount, listing, when
 
 # Ordinary error, on the square root of a count: 0.8 lets 100 be 116, and 2 lets it be 144. Adults are

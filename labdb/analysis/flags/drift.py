@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from labdb.analysis.flags.base import Flag, fingerprint, flag_on
-from labdb.analysis.flags.survey import Survey
+from labdb.analysis.flags.flag import Flag, fingerprint, flag_on
+from labdb.analysis.flags.residuals import Survey
 from labdb.models.base import Array
 from labdb.words import listing, sentence, when
 

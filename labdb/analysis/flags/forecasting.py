@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from labdb.analysis.flags.outlook import Outlook
+from labdb.analysis.flags.predictive import Outlook
+from labdb.experiment.census import Census
+from labdb.experiment.experiment import Experiment
 from labdb.models.base import Array, Model
 from labdb.models.noise import POISSON_BINOMIAL, SCALES, Noise
 from labdb.models.sets import ParameterSet
 from labdb.protocol.counts import DEAD, Counts
 from labdb.protocol.engine import count_behind
-from labdb.protocol.record import Census, Experiment
 from labdb.protocol.tray import CannotPrescribe, Previous
 
 # The least error in any count: one animal, and this share of it.

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from labdb.analysis.flags.base import Level
+from labdb.analysis.flags.flag import Level
 from labdb.errors import LabError
+from labdb.experiment.census import Census
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.layout import ring_of
+from labdb.experiment.lifecycle import Known, instruction_for
 from labdb.protocol.counts import Counts, in_symbols, in_words
-from labdb.protocol.design import ring_of
-from labdb.protocol.lifecycle import Known, instruction_for
-from labdb.protocol.record import Census, Experiment
 from labdb.words import listing, sentence, when
 
 # The censuses of the named cultures near a census. It may cost a query, so it is called only at need.

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from labdb.experiment.census import Census
 from labdb.protocol.counts import Counts
-from labdb.protocol.record import Census
 
 # How many of a culture's earlier censuses it is compared with.
 LOOK_BACK = 6

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from labdb.analysis.flags.survey import Survey
+from labdb.analysis.flags.residuals import Survey
 from labdb.models.base import Array
 from labdb.words import listing
 

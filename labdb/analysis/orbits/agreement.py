@@ -19,7 +19,7 @@ from labdb.models.base import Array
 SIMULATIONS = 300
 # The share of simulated experiments that lie within all the ranges at once.
 LEVEL = 0.99
-SHORTEST_RUN, FEWEST_CENSUSES = 4, 10
+SHORTEST_RUN, MIN_CENSUSES = 4, 10
 _LONGEST_LAG = 8
 # To lie within a range says nothing if it would hold a mean this many times as large.
 _VAGUE = 10
@@ -63,7 +63,7 @@ def agreement(regime: Regime, runs: Sequence[Run], period: int | None) -> Agreem
     longest = max(map(len, parts), default=1)
     parts = parts[: max(_WORK // (SIMULATIONS * longest), 4)]
     censuses, noisy = sum(len(part) - 1 for part in parts), regime.noisy()
-    if censuses < FEWEST_CENSUSES:
+    if censuses < MIN_CENSUSES:
         free = " free of perturbations" if any(run.nudged.any() for run in runs) else ""
         return Agreement(censuses, why_not=f"there are too few censuses in a row{free}")
     if noisy is None:

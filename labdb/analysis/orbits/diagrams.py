@@ -10,9 +10,9 @@ from labdb.analysis.orbits.regime import Regime
 from labdb.analysis.orbits.runs import runs_of
 from labdb.dynamics.cycles import Cycle
 from labdb.dynamics.lattice import Lattice
-from labdb.dynamics.scan import Axis, Bifurcation, StabilityMap, bifurcation, stability_map, usual_range
+from labdb.dynamics.scan import Axis, Bifurcation, GridScan, bifurcation, stability_map, usual_range
+from labdb.experiment.record import Record
 from labdb.models.base import Array
-from labdb.protocol.record import Record
 
 # The 95% points of χ² with one and two degrees of freedom.
 _CHI_SQUARED = {1: 3.841, 2: 5.991}
@@ -28,7 +28,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Diagram:
+class BifurcationDiagram:
     """A bifurcation diagram. Treatments `elsewhere` differ in more than the parameter, so have no mark."""
 
     regime: Regime
@@ -45,11 +45,11 @@ class Diagram:
 
 
 @dataclass(frozen=True)
-class Chart:
+class StabilityMap:
     """A stability map. `region` outlines the estimate's 95% confidence region: (2, corners)."""
 
     regime: Regime
-    scan: StabilityMap
+    scan: GridScan
     marks: list[Mark]
     elsewhere: list[str]
     region: Array | None
@@ -121,14 +121,14 @@ def axis_for(
 
 def diagram(
     regime: Regime, axis: Axis, others: Sequence[Regime] = (), record: Record | None = None
-) -> Diagram:
+) -> BifurcationDiagram:
     scan = bifurcation(regime.model, regime.values, axis, regime.start)
-    return Diagram(regime, scan, *_marks(regime, [axis], others, record))
+    return BifurcationDiagram(regime, scan, *_marks(regime, [axis], others, record))
 
 
-def chart(regime: Regime, x: Axis, y: Axis, others: Sequence[Regime] = ()) -> Chart:
+def chart(regime: Regime, x: Axis, y: Axis, others: Sequence[Regime] = ()) -> StabilityMap:
     scan = stability_map(regime.model, regime.values, x, y, regime.start)
-    return Chart(
+    return StabilityMap(
         regime, scan, *_marks(regime, [x, y], others, None), confidence_region(regime, x.name, y.name)
     )
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from labdb.analysis.orbits import lags, saddle
 from labdb.analysis.orbits.phases import phases, shifts
-from labdb.analysis.orbits.portrait import Portrait
 from labdb.analysis.orbits.runs import Run
 from labdb.analysis.orbits.sensitive import Sensitive, sensitive_region
+from labdb.analysis.orbits.summary import DynamicsSummary
 from labdb.dynamics.cycles import LONGEST_CYCLE, Cycle, find_cycles
 from labdb.dynamics.equilibria import Equilibrium
 from labdb.dynamics.lattice import lattice_cycles
@@ -20,7 +20,7 @@ from labdb.dynamics.stepper import Stepper, as_matrices
 from labdb.errors import LabError
 from labdb.words import number, week_of
 
-_MOST_LATTICE, _MOST_OF_A_PERIOD = 4, 4
+_MAX_LATTICE, _MAX_OF_A_PERIOD = 4, 4
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Track:
 class Observed:
     """`cycles` are those that the lag metric compares with, by name."""
 
-    portrait: Portrait
+    portrait: DynamicsSummary
     cycles: Mapping[str, Cycle]
     sensitive: Sensitive | None
     tracks: list[Track]
@@ -102,7 +102,7 @@ class Observed:
 
 
 def observe(
-    portrait: Portrait,
+    portrait: DynamicsSummary,
     runs: Mapping[str, list[Run]],
     periods: Sequence[int] = (),
     threshold: float = lags.THRESHOLD,
@@ -119,7 +119,7 @@ def observe(
     return result
 
 
-def exponent_along(portrait: Portrait, runs: Sequence[Run]) -> tuple[float | None, int]:
+def exponent_along(portrait: DynamicsSummary, runs: Sequence[Run]) -> tuple[float | None, int]:
     """ln of the largest stretch by the product of the Jacobians at the observed states, per transition.
 
     Also the number of transitions. Those from an empty bottle are left out.
@@ -136,7 +136,7 @@ def exponent_along(portrait: Portrait, runs: Sequence[Run]) -> tuple[float | Non
     return (max(float(total / steps), FLOOR) if steps else None), steps
 
 
-def _cycles(portrait: Portrait, periods: Sequence[int]) -> dict[str, Cycle]:
+def _cycles(portrait: DynamicsSummary, periods: Sequence[int]) -> dict[str, Cycle]:
     """Stable cycles, those asked for and, on a loop or in chaos, each period's commonest lattice cycle."""
     model, values = portrait.regime.model, portrait.regime.values
     found = [
@@ -148,9 +148,9 @@ def _cycles(portrait: Portrait, periods: Sequence[int]) -> dict[str, Cycle]:
         commonest: dict[int, Cycle] = {}
         for cycle in lattice_cycles(model, values, starts=20_000).cycles:
             commonest.setdefault(cycle.period, cycle)
-        found += [each for each in commonest.values() if each.period <= LONGEST_CYCLE][:_MOST_LATTICE]
+        found += [each for each in commonest.values() if each.period <= LONGEST_CYCLE][:_MAX_LATTICE]
     for period in dict.fromkeys(periods):
-        found += find_cycles(model, values, period)[:_MOST_OF_A_PERIOD]
+        found += find_cycles(model, values, period)[:_MAX_OF_A_PERIOD]
     names = [cycle.name for cycle in found]
     return {
         name if names.count(name) == 1 else f"{name} {names[: index + 1].count(name)}": cycle
@@ -185,7 +185,7 @@ def _track(result: Observed, culture: str, runs: list[Run]) -> Track:
 
 
 def _by_the_saddle(
-    portrait: Portrait, run: Run, events: list[Event]
+    portrait: DynamicsSummary, run: Run, events: list[Event]
 ) -> tuple[Sequence[float | None], Sequence[float | None]]:
     point: Equilibrium | None = portrait.equilibrium
     if point is None:

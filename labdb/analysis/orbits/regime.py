@@ -12,10 +12,10 @@ from labdb.dynamics.conditions import values_under
 from labdb.dynamics.noisy import Noisy
 from labdb.dynamics.stepper import start_of
 from labdb.errors import LabError, unknown
+from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.models.noise import Noise
 from labdb.models.sets import ParameterSet
-from labdb.protocol.record import Record
 from labdb.protocol.rules.base import Phase
 from labdb.words import listing, number, some_of, when
 

@@ -9,8 +9,9 @@ import numpy as np
 from labdb.analysis.orbits.regime import Regime
 from labdb.dynamics.newton import Mask, Whole
 from labdb.dynamics.stepper import Stepper
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
 from labdb.models.base import Array
-from labdb.protocol.record import Census, Record
 from labdb.protocol.rules.base import Phase
 
 

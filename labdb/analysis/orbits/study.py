@@ -5,21 +5,21 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from labdb.analysis.orbits.agreement import Agreement, agreement
-from labdb.analysis.orbits.diagrams import Diagram, axis_for, diagram, families, telling_parameter
+from labdb.analysis.orbits.diagrams import BifurcationDiagram, axis_for, diagram, families, telling_parameter
 from labdb.analysis.orbits.observed import exponent_along
-from labdb.analysis.orbits.portrait import Portrait, portraits
 from labdb.analysis.orbits.regime import Regime
 from labdb.analysis.orbits.runs import Run, runs_of
-from labdb.protocol.record import Record
+from labdb.analysis.orbits.summary import DynamicsSummary, portraits
+from labdb.experiment.record import Record
 
-_POINTS, _MOST_DIAGRAMS = 401, 2
+_POINTS, _MAX_DIAGRAMS = 401, 2
 
 
 @dataclass(frozen=True)
 class Prediction:
     """One treatment. `exponent` is the stochastic exponent along its cultures' series."""
 
-    portrait: Portrait
+    portrait: DynamicsSummary
     runs: list[Run]
     agreement: Agreement
     exponent: float | None
@@ -40,7 +40,7 @@ class Study:
     """`lacking` says, for each treatment without a prediction, why not."""
 
     predictions: list[Prediction]
-    diagrams: list[Diagram]
+    diagrams: list[BifurcationDiagram]
     lacking: Mapping[str, str]
 
 
@@ -59,7 +59,7 @@ def study(record: Record, regimes: Sequence[Regime], lacking: Mapping[str, str])
     if regimes:
         name = telling_parameter(regimes)
         first, *rest = families(regimes, [name])
-        for family in [first, *(each for each in rest if len(each) > 1)][:_MOST_DIAGRAMS]:
+        for family in [first, *(each for each in rest if len(each) > 1)][:_MAX_DIAGRAMS]:
             axis = axis_for(family[0], family, name, None, _POINTS)
             diagrams.append(diagram(family[0], axis, regimes, record))
     return Study(predictions(record, regimes), diagrams, lacking)

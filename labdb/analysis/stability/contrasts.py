@@ -16,8 +16,8 @@ from scipy.special import fdtrc, stdtrit
 
 from labdb.analysis.stability.eigenvalue import Estimate
 from labdb.errors import LabError, unknown
+from labdb.experiment.experiment import Experiment
 from labdb.models.base import Array
-from labdb.protocol.record import Experiment
 
 Cell = tuple[str, ...]
 

@@ -7,14 +7,14 @@ from zlib import crc32
 
 import numpy as np
 
+from labdb.analysis.stability.autocorrelation import Rhythm, rhythm
 from labdb.analysis.stability.constancy import Constancy, constancy
 from labdb.analysis.stability.eigenvalue import LocalStability
-from labdb.analysis.stability.rhythm import Rhythm, rhythm
 from labdb.analysis.stability.series import Series
 from labdb.analysis.stability.surface import CRITERIA, LAGS, THETAS, Surface, response_surface
 from labdb.analysis.stability.transfer import (
     BOTTLES,
-    MOST_BOTTLES,
+    MAX_BOTTLES,
     Transfer,
     Yields,
     transfer_from_series,
@@ -49,8 +49,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.criterion not in CRITERIA:
             raise unknown("criterion", self.criterion, CRITERIA)
-        if not all(1 <= count <= MOST_BOTTLES for count in (*self.lags, self.bottles)):
-            raise LabError(f"The lags, and the bottles of a serial transfer, go from 1 to {MOST_BOTTLES}.")
+        if not all(1 <= count <= MAX_BOTTLES for count in (*self.lags, self.bottles)):
+            raise LabError(f"The lags, and the bottles of a serial transfer, go from 1 to {MAX_BOTTLES}.")
         if not all(-5 <= theta <= 5 for theta in self.thetas):
             raise LabError("theta goes from -5 to 5.")
         if not 100 <= self.refits <= 20_000:

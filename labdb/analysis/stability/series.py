@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labdb.errors import LabError
+from labdb.experiment.census import Census
 from labdb.models.base import Array
 from labdb.protocol.counts import Counts
-from labdb.protocol.record import Census
 
 # The least share of gaps that must be one step long for a series to have a step at all.
 _REGULAR = 0.5

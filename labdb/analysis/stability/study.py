@@ -10,7 +10,8 @@ from labdb.analysis.stability.culture import CultureStability, Options, study_cu
 from labdb.analysis.stability.eigenvalue import LocalStability
 from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
-from labdb.protocol.record import Experiment, Record
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
 from labdb.words import when
 
 MEASURES = {

@@ -14,7 +14,7 @@ from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
 from labdb.models.base import Array
 
-BOTTLES, MOST_BOTTLES = 4, 12
+BOTTLES, MAX_BOTTLES = 4, 12
 
 
 @dataclass(frozen=True)

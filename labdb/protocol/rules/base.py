@@ -12,7 +12,7 @@ from labdb.protocol.tray import Tray
 from labdb.words import number, some_of
 
 if TYPE_CHECKING:
-    from labdb.protocol.schema import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol, Treatment
 
 Labels = Mapping[str, str]
 _UNITS = {"week": "weeks", "day": "days", "census": "censuses"}

@@ -10,7 +10,7 @@ from labdb.protocol.tray import Tray
 from labdb.words import number
 
 if TYPE_CHECKING:
-    from labdb.protocol.schema import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol, Treatment
 
 
 class Emigration(Rule):

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from labdb.protocol.fields import MOST_CENSUSES, Grams, Whole, refusal
+from labdb.protocol.fields import MAX_CENSUSES, Grams, Whole, refusal
 from labdb.protocol.rules.base import Labels, Phase, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import listing, number
@@ -24,7 +24,7 @@ def _noise(colour: str, seed: int) -> list[float]:
     """
     rng, rho = Random(f"habitat {colour} {seed}"), _AUTOCORRELATION[colour]
     series: list[float] = []
-    for _ in range(MOST_CENSUSES + 1):
+    for _ in range(MAX_CENSUSES + 1):
         shock = (rng.random() + rng.random() + rng.random() - 1.5) * 2
         series.append(rho * series[-1] + sqrt(1 - rho**2) * shock if series else shock)
     return [(1 + erf(value / sqrt(2))) / 2 for value in series]
@@ -67,7 +67,7 @@ class Habitat(Rule):
 
     def medium(self, census: int, seed: int) -> Decimal | None:
         if self.noise and self.min_g and self.max_g:
-            share = _noise(self.noise, seed if self.seed is None else self.seed)[census % (MOST_CENSUSES + 1)]
+            share = _noise(self.noise, seed if self.seed is None else self.seed)[census % (MAX_CENSUSES + 1)]
             grams = round(self.min_g + (self.max_g - self.min_g) * Decimal(share), 1)
             return min(max(grams, self.min_g), self.max_g)
         return self.repeat[census % len(self.repeat)] if self.repeat else self.grams

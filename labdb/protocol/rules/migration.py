@@ -11,7 +11,7 @@ from labdb.protocol.tray import CannotPrescribe, Tray, either_side
 from labdb.words import amount, listing
 
 if TYPE_CHECKING:
-    from labdb.protocol.schema import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol, Treatment
 
 
 class Step(Table):

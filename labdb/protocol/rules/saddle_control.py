@@ -17,7 +17,7 @@ from labdb.protocol.tray import Tray
 from labdb.words import amount, listing, number, when
 
 if TYPE_CHECKING:
-    from labdb.protocol.schema import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol, Treatment
 
 # How far ahead the check looks for a change of rates or medium, where the experiment has no end.
 _HORIZON = 1000

@@ -4,8 +4,9 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
 from labdb.protocol import describe
-from labdb.protocol.record import Experiment, Record
 from labdb.report.document import Part, Points, Section, Table
 from labdb.words import amount, listing, number, sentence, some_of, when
 

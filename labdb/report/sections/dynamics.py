@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from labdb.analysis.orbits.agreement import LEVEL, SIMULATIONS, Feature
 from labdb.analysis.orbits.study import Prediction, Study
-from labdb.dynamics.fates import KINDS
+from labdb.dynamics.classify import KINDS
 from labdb.report.document import Caution, Cell, Part, Points, Section, Table
 from labdb.report.sections.dynamics_model import exponent, rounded, share
 from labdb.report.sections.dynamics_plots import state_space_plots
@@ -12,7 +12,7 @@ from labdb.report.sections.dynamics_scans import diagram_parts
 from labdb.words import amount, listing, sentence, some_of
 
 TITLE = "Predicted dynamics"
-_MOST_FEATURES = 15
+_MAX_FEATURES = 15
 _AT_THE_ESTIMATES = (
     "These hold at the estimates. Near a bifurcation a small error in them changes the kind of attractor: "
     "a fit with --ci bootstrap shows how sure each kind is."
@@ -145,9 +145,9 @@ def _comparison(predictions: list[Prediction]) -> list[Part]:
     caption = "Features of the series against their ranges under the model; any outside come first."
     # Of many rows, only those that tell against the model are worth the page.
     most = (
-        _MOST_FEATURES
-        if len(rows) <= _MOST_FEATURES
-        else min(sum(bool(row[-1]) for row in rows), _MOST_FEATURES)
+        _MAX_FEATURES
+        if len(rows) <= _MAX_FEATURES
+        else min(sum(bool(row[-1]) for row in rows), _MAX_FEATURES)
     )
     method += "" if most else f" All {len(rows)} features lie within their ranges."
     return [*parts, method, Table("dynamics-agreement", caption, columns, rows, most)]

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from labdb.analysis.orbits.diagrams import Chart
+from labdb.analysis.orbits.diagrams import StabilityMap
 from labdb.report.document import Cell, Section, Table
 from labdb.report.sections.dynamics_model import share
 from labdb.report.sections.dynamics_scans import FATE_COLUMNS, fate_cells, held, mark_name, meaning, unmarked
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, Plot
 
-_MOST_NAMED = 14
+_MAX_NAMED = 14
 _COLOURS = {
     "extinction": "#8c969b",
     "equilibrium": "#dbe9f4",
@@ -34,7 +34,7 @@ def _class_of(row: dict[str, Any]) -> str:
     return {"loop": "invariant loop", None: "unbounded"}.get(row["kind"]) or str(row["kind"])
 
 
-def chart_section(chart: Chart) -> Section:
+def chart_section(chart: StabilityMap) -> Section:
     regime, x, y = chart.regime, chart.scan.x, chart.scan.y
     rows = chart.scan.rows()
     classes = [_class_of(row) for row in rows]
@@ -59,13 +59,13 @@ def chart_section(chart: Chart) -> Section:
     return Section(f"{regime.title}: {title}" if regime.title else title, parts)
 
 
-def chart_table(chart: Chart) -> Table:
+def chart_table(chart: StabilityMap) -> Table:
     """Every point of the map."""
     rows: list[list[Cell]] = [[row["x"], row["y"], *fate_cells(row)] for row in chart.scan.rows()]
     return Table("stability-map", "", [chart.scan.x.name, chart.scan.y.name, *FATE_COLUMNS], rows)
 
 
-def _draw_chart(chart: Chart, classes: list[str], figure: Any) -> None:
+def _draw_chart(chart: StabilityMap, classes: list[str], figure: Any) -> None:
     from matplotlib.colors import to_rgb
     from matplotlib.patches import Patch
 
@@ -83,7 +83,7 @@ def _draw_chart(chart: Chart, classes: list[str], figure: Any) -> None:
         name = "treatments" if chart.marks[0].treatments else "the values given"
         places = np.array([mark.at for mark in chart.marks]).T
         keys += axes.plot(*places, "o", ms=5, mfc="white", mec=INK, clip_on=False, label=name)
-    for mark in chart.marks if len(chart.marks) <= _MOST_NAMED else ():
+    for mark in chart.marks if len(chart.marks) <= _MAX_NAMED else ():
         sides = [
             1 - 2 * (at > (each.low + 3 * each.high) / 4) for at, each in zip(mark.at, (x, y), strict=True)
         ]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from labdb.analysis.orbits.diagrams import Cycles
-from labdb.analysis.orbits.portrait import Portrait
 from labdb.analysis.orbits.regime import Regime
+from labdb.analysis.orbits.summary import DynamicsSummary
 from labdb.dynamics.attractors import STARTS, Attractor
+from labdb.dynamics.classify import kind_in_words
 from labdb.dynamics.equilibria import Equilibrium
-from labdb.dynamics.fates import kind_in_words
 from labdb.dynamics.lattice import LATTICE_STARTS, LONGEST_LATTICE_CYCLE, Lattice
 from labdb.dynamics.lyapunov import FLOOR
 from labdb.dynamics.scan import Refits
@@ -16,7 +16,7 @@ from labdb.report.document import Caution, Cell, Part, Points, Section, Table
 from labdb.report.sections.dynamics_plots import cycles_plot, portrait_plot
 from labdb.words import amount, listing, number, sentence, some_of
 
-_LONGEST_SHOWN, _MOST_SHOWN = 8, 6
+_LONGEST_SHOWN, _MAX_SHOWN = 8, 6
 
 
 def rounded(value: float | None, places: int = 4) -> float | None:
@@ -59,17 +59,17 @@ def refits_in_words(refits: Refits) -> str:
     return f"{text}. The exponent's 95% interval is {exponent(refits.low, 3)} to {exponent(refits.high, 3)}."
 
 
-def portrait_section(portrait: Portrait) -> Section:
+def portrait_section(portrait: DynamicsSummary) -> Section:
     regime, model = portrait.regime, portrait.regime.model
     parts = opening(regime)
     if portrait.r0 is not None:
         fate = "grows" if portrait.r0 > 1 else "does not grow"
         parts.append(f"R0 is {portrait.r0:.4g}, so a small population {fate}.")
-    for index, attractor in enumerate(portrait.attractors[:_MOST_SHOWN]):
+    for index, attractor in enumerate(portrait.attractors[:_MAX_SHOWN]):
         reached = f"{round(attractor.share * STARTS)} of {STARTS} starts"
         lead = f"{'Beside it, from' if index else 'From'} {state_in_words(model, attractor.start)}"
         parts += [f"{lead}: {attractor.words} ({reached}).", Points(_details(model, attractor))]
-    if more := portrait.attractors[_MOST_SHOWN:]:
+    if more := portrait.attractors[_MAX_SHOWN:]:
         parts.append(f"Other starts end on {amount(len(more), 'more attractors')}.")
     if any(each.words.startswith("probably") for each in portrait.attractors):
         parts.append(
@@ -96,7 +96,7 @@ def portrait_section(portrait: Portrait) -> Section:
     return Section(regime.heading, [*parts, portrait_plot(portrait)])
 
 
-def attractor_table(portrait: Portrait) -> Table:
+def attractor_table(portrait: DynamicsSummary) -> Table:
     """The states of every attractor, in the order in which they follow one another."""
     stages = portrait.regime.model.stages
     rows: list[list[Cell]] = [

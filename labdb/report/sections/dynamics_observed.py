@@ -13,7 +13,7 @@ from labdb.report.sections.dynamics_model import exponent, opening, rounded, sha
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot
 from labdb.words import listing, number, week_of
 
-_MOST_DRAWN = 6
+_MAX_DRAWN = 6
 _CYCLE_COLOURS = (PALETTE[3], PALETTE[4], PALETTE[6], PALETTE[7], PALETTE[1], PALETTE[2])
 
 
@@ -101,7 +101,7 @@ def observed_table(results: list[Observed]) -> Table:
 
 
 def _plot(result: Observed, tracks: list[Track]) -> Plot:
-    shown = tracks[:_MOST_DRAWN]
+    shown = tracks[:_MAX_DRAWN]
     caption = (
         "Distance from the equilibrium, the lag metric of each cycle's closest phase, and local exponents."
     )

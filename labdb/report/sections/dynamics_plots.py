@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from labdb.analysis.orbits.diagrams import Cycles
-from labdb.analysis.orbits.portrait import Portrait
 from labdb.analysis.orbits.study import Prediction
+from labdb.analysis.orbits.summary import DynamicsSummary
 from labdb.dynamics.stepper import Stepper
 from labdb.models.base import Array, Model
 from labdb.report.panels import columns_for, grid, legend, name_axes, rows_for, short
@@ -17,7 +17,7 @@ from labdb.words import amount, sentence
 
 # A point in state space is of no one stage, so it takes no stage's colour.
 _DATA, _OTHER = "#8fa3b0", PALETTE[3]
-_PANELS, _MOST_FIGURES, _MOST_CYCLES = 12, 2, 12
+_PANELS, _MAX_FIGURES, _MAX_CYCLES = 12, 2, 12
 
 
 def label(model: Model, stage: str) -> str:
@@ -36,7 +36,7 @@ def _axis_names(model: Model) -> tuple[str, str]:
     return first, last if len(model.stages) > 1 else f"{last}, a census later"
 
 
-def _draw_model(axes: Any, portrait: Portrait) -> None:
+def _draw_model(axes: Any, portrait: DynamicsSummary) -> None:
     model = portrait.regime.model
     for index, attractor in reversed(list(enumerate(portrait.attractors))):
         x, y = _plane(model, attractor.states, closed=bool(attractor.period))
@@ -52,7 +52,7 @@ def _draw_model(axes: Any, portrait: Portrait) -> None:
     axes.locator_params(nbins=4)
 
 
-def portrait_plot(portrait: Portrait) -> Plot:
+def portrait_plot(portrait: DynamicsSummary) -> Plot:
     model = portrait.regime.model
 
     def draw(figure: Any) -> None:
@@ -77,7 +77,7 @@ def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
         panels.setdefault(id(each.portrait.attractors if len(predictions) > _PANELS else each), []).append(
             each
         )
-    shown = list(panels.values())[: _PANELS * _MOST_FIGURES]
+    shown = list(panels.values())[: _PANELS * _MAX_FIGURES]
     caption = "The states returned to the bottles, on the attractor that the model predicts without noise."
     if len(shown) < len(panels):
         caption += f" The first {len(shown)} of {len(panels)} predictions are shown."
@@ -114,7 +114,7 @@ def _draw_state_space(page: list[list[Prediction]], columns: int, figure: Any) -
 
 
 def cycles_plot(result: Cycles) -> Plot:
-    model, shown = result.regime.model, result.cycles[:_MOST_CYCLES]
+    model, shown = result.regime.model, result.cycles[:_MAX_CYCLES]
     columns = min(len(shown), 3)
 
     def draw(figure: Any) -> None:
@@ -130,7 +130,7 @@ def cycles_plot(result: Cycles) -> Plot:
         legend(figure, panels)
 
     caption = "One turn of each cycle" + (
-        f"; the first {len(shown)}." if result.cycles[_MOST_CYCLES:] else "."
+        f"; the first {len(shown)}." if result.cycles[_MAX_CYCLES:] else "."
     )
     return Plot(
         "cycles", caption, draw, 0.8 + 1.6 * rows_for(len(shown), columns), simulated=result.regime.simulated

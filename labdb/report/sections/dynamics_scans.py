@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from labdb.analysis.orbits.diagrams import Diagram, Mark
+from labdb.analysis.orbits.diagrams import BifurcationDiagram, Mark
 from labdb.analysis.orbits.regime import Regime
-from labdb.dynamics.fates import ESCAPE, kind_in_words
+from labdb.dynamics.classify import ESCAPE, kind_in_words
 from labdb.dynamics.scan import fate_in_words
 from labdb.errors import unknown
 from labdb.report.document import Cell, Part, Section, Table
@@ -53,7 +53,7 @@ def meaning(regime: Regime, name: str) -> str:
     return f"{name}: {words}" if words else name
 
 
-def diagram_parts(diagram: Diagram, number: int = 1, stage: str | None = None) -> list[Part]:
+def diagram_parts(diagram: BifurcationDiagram, number: int = 1, stage: str | None = None) -> list[Part]:
     regime, axis, model = diagram.regime, diagram.scan.axis, diagram.regime.model
     stage, ending, rows = stage or model.stages[0], f"-{number}" * (number > 1), diagram.scan.rows()
     if stage not in model.stages:
@@ -70,13 +70,13 @@ def diagram_parts(diagram: Diagram, number: int = 1, stage: str | None = None) -
     ]
 
 
-def diagram_section(diagram: Diagram, stage: str | None = None) -> Section:
+def diagram_section(diagram: BifurcationDiagram, stage: str | None = None) -> Section:
     regime = diagram.regime
     title = f"Bifurcation diagram over {diagram.scan.axis.name}"
     return Section(f"{regime.title}: {title}" if regime.title else title, diagram_parts(diagram, 1, stage))
 
 
-def diagram_table(diagram: Diagram) -> Table:
+def diagram_table(diagram: BifurcationDiagram) -> Table:
     """Every point of the scan."""
     stages = diagram.regime.model.stages
     rows: list[list[Cell]] = [
@@ -119,7 +119,7 @@ def _stretches(rows: list[_Row]) -> list[list[_Row]]:
     return stretches
 
 
-def _ranges_table(diagram: Diagram, rows: list[_Row], name: str) -> Table:
+def _ranges_table(diagram: BifurcationDiagram, rows: list[_Row], name: str) -> Table:
     half = (rows[1]["value"] - rows[0]["value"]) / 2
     places = 1 - floor(log10(2 * half)) if half > 0 else 4
     cells: list[list[Cell]] = []
@@ -156,7 +156,7 @@ def _mixture(stretch: list[_Row]) -> str:
     )
 
 
-def _draw_diagram(diagram: Diagram, stage: str, figure: Any) -> None:
+def _draw_diagram(diagram: BifurcationDiagram, stage: str, figure: Any) -> None:
     scan, model = diagram.scan, diagram.regime.model
     row, values = model.stages.index(stage), scan.axis.grid
     top, bottom = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1.1))

@@ -11,7 +11,7 @@ from labdb.report.document import Caution, Cell, Part, Points, Section, Table, V
 from labdb.report.sections import fit_figures
 from labdb.words import amount, listing, some_of
 
-_MOST_FAILURES = 6
+_MAX_FAILURES = 6
 _UNFITTED = "No model has been fitted yet: labdb fit makes a fit and stores it."
 # The checks as a whole speak against a fit if chance would fail so many less often than this.
 _UNLIKELY = 0.01
@@ -99,9 +99,9 @@ def _checks_section(fit: Fit) -> Section:
     parts += [Points(overall)] if overall else []
     parts += filter(None, [fit_figures.residual_plot(fit), fit_figures.qq_plot(fit)])
     if (table := checks_table(fit, by_culture=True)).rows:
-        more = len(single) - _MOST_FAILURES
+        more = len(single) - _MAX_FAILURES
         rest = [f"And {more} more, which labdb fits --checks lists."] if more > 0 else []
-        parts += [table, *([Points(single[:_MOST_FAILURES] + rest)] if single else [])]
+        parts += [table, *([Points(single[:_MAX_FAILURES] + rest)] if single else [])]
     return Section("Checks of the fit", parts)
 
 

@@ -13,7 +13,7 @@ from labdb.models.base import Array
 from labdb.report.panels import columns_for, grid, name_axes, rows_for
 from labdb.report.style import INK, MUTED, RULE, WIDTH, Plot, stage_colour
 
-_DENSE, _MOST_PROFILES = 400, 24
+_DENSE, _MAX_PROFILES = 400, 24
 _WITHHELD = " Open rings are withheld cultures."
 
 
@@ -90,7 +90,7 @@ def qq_plot(fit: Fit) -> Plot | None:
 
 
 def profile_plot(fit: Fit) -> Plot | None:
-    curves = list(fit.profiles.items())[:_MOST_PROFILES]
+    curves = list(fit.profiles.items())[:_MAX_PROFILES]
     if not curves:
         return None
     columns = columns_for(len(curves))

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from labdb.analysis.flags.base import KINDS, Event, Flag
-from labdb.protocol.record import Record
+from labdb.analysis.flags.flag import KINDS, Flag
+from labdb.experiment.events import Event
+from labdb.experiment.record import Record
 from labdb.report.document import Caution, Cell, Part, Section, Table
 from labdb.report.style import ALERT, MUTED, PALETTE, RULE, Plot
 from labdb.words import amount, listing, number, week_of, when
@@ -20,7 +21,7 @@ _MEANINGS = {
 }
 _STATUSES = ("open", "accepted", "resolved")
 # The kinds of reading that are drawn, at most, and the fewest readings that make a curve.
-_PANELS, _FEWEST_READINGS = 3, 3
+_PANELS, _MIN_READINGS = 3, 3
 
 
 def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
@@ -114,7 +115,7 @@ def log_section(record: Record, log: Sequence[Event], flags: Sequence[Flag] = ()
     columns = ["date", "week", "kind", "value", "note", "logged by"]
     parts: list[Part] = [Table("lab-log", "Logged events, those with a note first.", columns, rows, most=30)]
     readings = Counter(event.kind for event in events if event.value is not None)
-    kinds = [kind for kind, count in readings.most_common(_PANELS) if count >= _FEWEST_READINGS]
+    kinds = [kind for kind, count in readings.most_common(_PANELS) if count >= _MIN_READINGS]
     if kinds and start is not None:
         drifts = sorted({flag.day for flag in flags if flag.kind == "drift" and flag.culture is None})
         caption = "Logged readings." + (

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from labdb.experiment.record import Record
+from labdb.experiment.trail import AuditEntry
 from labdb.protocol.counts import in_symbols
-from labdb.protocol.record import Happening, Record
 from labdb.report.document import Cell, Part, Section, Table
 from labdb.report.sections.design import members
 from labdb.words import amount, week_of
@@ -55,7 +56,7 @@ def manipulations_section(record: Record) -> Section:
     )
 
 
-def deviations_section(record: Record, history: Sequence[Happening]) -> Section:
+def deviations_section(record: Record, history: Sequence[AuditEntry]) -> Section:
     reasons = {(line.culture, line.day): line.reason for line in history if line.revision and line.reason}
     deviations: list[list[Cell]] = [
         [

@@ -5,14 +5,15 @@ from functools import partial
 from math import nan
 from typing import Any
 
-from labdb.protocol.record import Census, Record
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
 from labdb.report.document import Part
 from labdb.report.panels import columns_for, grid, name_axes, rows_for, short
 from labdb.report.sections.design import members, time_unit
 from labdb.report.style import ALERT, Plot, stage_colour
 from labdb.words import sentence
 
-_PANELS, _MOST_FIGURES = 20, 8
+_PANELS, _MAX_FIGURES = 20, 8
 
 Flagged = Collection[tuple[str, int]]
 
@@ -22,12 +23,12 @@ def overlaid(record: Record, stage: str, flagged: Flagged) -> list[Part]:
     caption = "The counts of each treatment, a line for each culture. Note that the panels' scales differ."
     caption += " A cross marks a census with an open flag." if flagged else ""
     parts: list[Part] = []
-    for number, first in enumerate(range(0, len(groups), _PANELS)[:_MOST_FIGURES], 1):
+    for number, first in enumerate(range(0, len(groups), _PANELS)[:_MAX_FIGURES], 1):
         page = dict(groups[first : first + _PANELS])
         height = 0.9 + 1.5 * rows_for(len(page), columns_for(len(page)))
         draw = partial(_draw, record, page, stage, flagged)
         parts.append(Plot(f"series-{number}", caption, draw, height, simulated=experiment.simulated))
-    if len(groups) > (most := _PANELS * _MOST_FIGURES):
+    if len(groups) > (most := _PANELS * _MAX_FIGURES):
         parts.append(f"Only the first {most} treatments are drawn; the table of counts holds them all.")
     return parts
 

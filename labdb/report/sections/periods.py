@@ -4,20 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from labdb.protocol.fields import MOST_CENSUSES
-from labdb.protocol.record import Experiment, Record
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.record import Record
+from labdb.protocol.fields import MAX_CENSUSES
 from labdb.report.document import Cell, Section, Table
 from labdb.report.sections.design import members
 from labdb.words import listing, number, when
 
 TITLE = "Means and variability"
-_MOST_NAMED = 4
+_MAX_NAMED = 4
 
 
 def rule_window(experiment: Experiment, treatment: str) -> tuple[int, int] | None:
     """The first and last day of the treatment's rules that hold for only part of the experiment."""
     protocol = experiment.protocol
-    whole = (1, protocol.last_census or MOST_CENSUSES)
+    whole = (1, protocol.last_census or MAX_CENSUSES)
     spans = {(max(min(window), 1), max(window)) for window in protocol.treatment(treatment).windows} - {whole}
     if not spans:
         return None
@@ -93,7 +94,7 @@ def _under_rules(experiment: Experiment, summaries: Sequence[_Summary]) -> str |
     changes = [
         f"from {before[name]:.0f} to {during[name]:.0f} in {name}" for name in before if name in during
     ]
-    if not 0 < len(changes) <= _MOST_NAMED:
+    if not 0 < len(changes) <= _MAX_NAMED:
         return None
     what = f"the standard deviation of {experiment.protocol.label[stage]}"
     return f"From before the rules' window to within it, {what} went {listing(changes)}."

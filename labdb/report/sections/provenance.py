@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from hashlib import sha256
 from importlib.metadata import version
 
-from labdb.protocol.record import Happening, Record
+from labdb.experiment.record import Record
+from labdb.experiment.trail import AuditEntry
 from labdb.report.document import Part, Points, Section, Verbatim
 from labdb.version import __version__
 from labdb.words import sentence, when
@@ -13,7 +14,7 @@ from labdb.words import sentence, when
 _LONGEST_PROTOCOL = 120
 
 
-def provenance_section(record: Record, history: Sequence[Happening]) -> Section:
+def provenance_section(record: Record, history: Sequence[AuditEntry]) -> Section:
     experiment = record.experiment
     data = sha256()
     for census in record.censuses():

@@ -6,9 +6,10 @@ from functools import partial
 from math import ceil, nan
 from typing import Any
 
-from labdb.analysis.flags.base import Band
+from labdb.analysis.flags.flag import Band
+from labdb.experiment.census import Census
+from labdb.experiment.record import Record
 from labdb.protocol.counts import DEAD
-from labdb.protocol.record import Census, Record
 from labdb.report.document import Part, Section, Table
 from labdb.report.sections.design import members, time_unit
 from labdb.report.sections.overlay import counts_in_time, mark_flagged, overlaid
@@ -16,12 +17,12 @@ from labdb.report.sections.periods import rule_window
 from labdb.report.style import INK, Plot, stage_colour
 from labdb.words import amount, some_of
 
-MOST_DRAWN = 160
+MAX_DRAWN = 160
 # Past this many cultures, those with one count and no forecasts share their treatment's panel.
-_MOST_APART = 24
+_MAX_APART = 24
 # Past this many censuses a panel needs the page's whole width.
 _LONG_SERIES = 60
-_MOST_HEIGHT, _TOP, _BOTTOM = 8.6, 0.46, 0.4
+_MAX_HEIGHT, _TOP, _BOTTOM = 8.6, 0.46, 0.4
 
 Forecasts = Mapping[tuple[str, int], Mapping[str, Band]]
 
@@ -49,7 +50,7 @@ def series_section(record: Record, forecasts: Forecasts, flagged: Collection[tup
     longest = max(map(len, record.series.values()), default=0)
     if longest < 2 or not stages:
         return Section("Series", ["There are no series to draw until a culture has two censuses."])
-    if len(stages) == 1 and not forecasts and len(experiment.cultures) > _MOST_APART:
+    if len(stages) == 1 and not forecasts and len(experiment.cultures) > _MAX_APART:
         parts = overlaid(record, stages[0], flagged)
     else:
         if longest > _LONG_SERIES:
@@ -84,8 +85,8 @@ def _apart(series: _Series) -> list[Part]:
         height = series.rows(len(cultures)) * series.row_height + _TOP + _BOTTOM
         draw = partial(_draw, series, cultures, len(treatments) > 1)
         parts.append(Plot(f"series-{index}", caption, draw, height, simulated=experiment.simulated))
-    if len(experiment.cultures) > MOST_DRAWN:
-        parts.append(f"Only the first {MOST_DRAWN} cultures are drawn; the table of counts holds them all.")
+    if len(experiment.cultures) > MAX_DRAWN:
+        parts.append(f"Only the first {MAX_DRAWN} cultures are drawn; the table of counts holds them all.")
     return parts
 
 
@@ -96,12 +97,12 @@ def _changed(census: Census, stage: str) -> bool:
 def _pages(series: _Series) -> Iterator[tuple[list[str], list[str]]]:
     """A figure for each treatment, split if it outgrows a page. Very many treatments share figures."""
     groups = members(series.record.experiment)
-    rows = int((_MOST_HEIGHT - _TOP - _BOTTOM) / series.row_height)
+    rows = int((_MAX_HEIGHT - _TOP - _BOTTOM) / series.row_height)
     fit = max(rows * series.columns // len(series.stages), 1)
     runs = (
         [[name for names in groups.values() for name in names]] if len(groups) > 16 else list(groups.values())
     )
-    left = MOST_DRAWN
+    left = MAX_DRAWN
     for names in runs:
         drawn, left = names[:left], max(left - len(names), 0)
         size = ceil(len(drawn) / ceil(len(drawn) / fit)) if drawn else 1

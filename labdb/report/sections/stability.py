@@ -16,7 +16,7 @@ TITLE = "Stability"
 # Beyond this many cultures, findings count them instead of naming them.
 _FEW = 4
 # Beyond this many, a row for each culture is left to the files.
-MOST_LISTED = 24
+MAX_LISTED = 24
 _IN_FILES = "For a table of the results of each culture, see labdb report --files."
 _LOCAL = ("response_surface", "serial_transfer")
 
@@ -52,7 +52,7 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
                 Points(result.warnings[6:]) if result.warnings[6:] else None,
                 *local,
                 _by_culture(tables.transfer_table(result)),
-                _IN_FILES if verdicts and len(result.cultures) > MOST_LISTED else None,
+                _IN_FILES if verdicts and len(result.cultures) > MAX_LISTED else None,
             ),
             [_headline(result)] if verdicts else [],
         ),
@@ -80,7 +80,7 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
 
 
 def _by_culture(table: Table) -> Table:
-    return replace(table, most=MOST_LISTED if len(table.rows) <= MOST_LISTED else 0)
+    return replace(table, most=MAX_LISTED if len(table.rows) <= MAX_LISTED else 0)
 
 
 def _present(*parts: Part | None) -> list[Part]:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from labdb.analysis.stability.autocorrelation import Rhythm
 from labdb.analysis.stability.culture import METHODS, CultureStability
 from labdb.analysis.stability.eigenvalue import LocalStability
-from labdb.analysis.stability.rhythm import Rhythm
 from labdb.analysis.stability.study import MEASURES, Stability
 from labdb.report.panels import columns_for, grid, name_axes, rows_for, short
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot, stage_colour
 from labdb.words import sentence
 
 VERDICT_COLOURS = {"stable": PALETTE[0], "uncertain": MUTED, "unstable": ALERT}
-_MOST_SURFACES = 6
+_MAX_SURFACES = 6
 _LARGEST_MODULUS = 3.0
 
 
@@ -85,7 +85,7 @@ def surface_plot(result: Stability) -> Plot | None:
     """One culture of each treatment first, then second ones, as far as there is room."""
     fitted = [each for each in result.cultures if each.response_surface]
     ranked = [(rank, each) for group in _grouped(result, fitted).values() for rank, each in enumerate(group)]
-    shown = [each for _, each in sorted(ranked, key=lambda pair: pair[0])][:_MOST_SURFACES]
+    shown = [each for _, each in sorted(ranked, key=lambda pair: pair[0])][:_MAX_SURFACES]
     if not shown:
         return None
     columns = 2 if len(shown) in (2, 4) else min(len(shown), 3)

@@ -10,7 +10,7 @@ from labdb.report.document import Cell, Table
 from labdb.words import number, when
 
 _LOCAL = ("equilibrium", "low", "high", "eigenvalue", "modulus", "modulus low", "modulus high", "verdict")
-_MOST_ROWS = 16
+_MAX_ROWS = 16
 
 
 def with_interval(value: Estimate, form: str) -> str:
@@ -31,7 +31,7 @@ def _local_cells(found: LocalStability) -> list[Cell]:
 def _table(
     name: str, caption: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]], places: int | None = 2
 ) -> Table:
-    return Table(f"stability-{name}", caption, columns, rows, _MOST_ROWS, places)
+    return Table(f"stability-{name}", caption, columns, rows, _MAX_ROWS, places)
 
 
 def surface_table(result: Stability) -> Table:

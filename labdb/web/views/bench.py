@@ -9,16 +9,16 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from labdb.errors import Conflict, LabError, NotFound
-from labdb.lab import entry, flags
-from labdb.lab.agenda import get_agenda
-from labdb.lab.corrections import correct_census, recount_census
+from labdb.experiment.experiment import Experiment
+from labdb.experiment.schedule import day_of
+from labdb.lab.census import entry, flags
+from labdb.lab.census.agenda import get_agenda
+from labdb.lab.census.corrections import correct_census, recount_census
+from labdb.lab.census.grid import refuse_blanks
+from labdb.lab.census.recording import AlreadyEntered, Entry
 from labdb.lab.experiments import get_experiment
-from labdb.lab.grid import refuse_blanks
-from labdb.lab.recording import AlreadyEntered, Entry
 from labdb.lab.session import Lab
 from labdb.protocol.counts import Counts, in_symbols, parse_counts
-from labdb.protocol.record import Experiment
-from labdb.protocol.schedule import day_of
 from labdb.web.access import Technician
 from labdb.web.forms import Fields, Form, filled
 from labdb.web.replies import go_to, link, page

@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter, Request, Response
 
-from labdb.lab.corrections import correct_census, move_census, void_census
-from labdb.lab.entry import get_census
+from labdb.lab.census.corrections import correct_census, move_census, void_census
+from labdb.lab.census.entry import get_census
+from labdb.lab.census.flags import list_flags, one_step_forecasts
+from labdb.lab.census.series import get_history, load_record
 from labdb.lab.experiments import add_note, mark_culture
-from labdb.lab.flags import list_flags, one_step_forecasts
-from labdb.lab.series import get_history, load_record
 from labdb.lab.session import Lab
 from labdb.web.access import Technician, Viewer
 from labdb.web.charts import panels

@@ -13,7 +13,7 @@ from labdb.web.replies import go_to, page
 
 router = APIRouter()
 _USUAL_KINDS = ("temperature", "humidity", "flour")
-_MOST_SHOWN = 200
+_MAX_SHOWN = 200
 
 
 @router.get("/log")
@@ -22,7 +22,7 @@ def log(request: Request, lab: Viewer) -> Response:
     return page(
         request,
         "log",
-        events=events[:_MOST_SHOWN],
+        events=events[:_MAX_SHOWN],
         total=len(events),
         kinds=dict.fromkeys([*_USUAL_KINDS, *(event.kind for event in events)]),
         running=[each.name for each in list_experiments(lab) if not each.closed],

@@ -5,13 +5,13 @@ from collections import Counter
 from fastapi import APIRouter, Request, Response
 
 from labdb.errors import LabError
+from labdb.lab.analysis.fitting import latest_fit
+from labdb.lab.census.flags import accept_flag, list_flags, resolve_flag
+from labdb.lab.census.series import load_record
 from labdb.lab.experiments import create_experiment, list_experiments
-from labdb.lab.fitting import latest_fit
-from labdb.lab.flags import accept_flag, list_flags, resolve_flag
-from labdb.lab.series import load_record
 from labdb.models.catalogue import model_names
 from labdb.protocol.describe import rules_in_words, schedule_in_words
-from labdb.protocol.load import MOST_BYTES, decode_protocol, parse_protocol, shipped_protocols
+from labdb.protocol.load import MAX_BYTES, decode_protocol, parse_protocol, shipped_protocols
 from labdb.web import jobs
 from labdb.web.access import Scientist, Technician, Viewer
 from labdb.web.charts import RECENT, small_charts
@@ -20,7 +20,7 @@ from labdb.web.replies import go_to, page
 from labdb.web.worker import in_worker
 
 router = APIRouter()
-_MOST_FLAGS = 30
+_MAX_FLAGS = 30
 
 
 @router.get("/experiments")
@@ -41,7 +41,7 @@ def create(lab: Scientist, form: Form) -> Response:
         raise LabError(f"Both {source} and a file were chosen. Choose 'My own protocol' to use the file.")
     if upload:
         source = str(upload.filename)
-        text = decode_protocol(upload.file.read(MOST_BYTES + 1), source)
+        text = decode_protocol(upload.file.read(MAX_BYTES + 1), source)
     elif source:
         text = shipped_text(source)
     else:
@@ -68,7 +68,7 @@ def one(request: Request, lab: Viewer, experiment: str) -> Response:
         ],
         charts=small_charts(record),
         recent=RECENT,
-        flags=flags[::-1][:_MOST_FLAGS],
+        flags=flags[::-1][:_MAX_FLAGS],
         flagged=Counter(flag.culture for flag in flags),
         fit=latest_fit(lab, experiment),
         models=model_names(),

@@ -4,16 +4,16 @@ from collections import defaultdict
 
 from fastapi import APIRouter, Request, Response
 
-from labdb.lab.agenda import get_agenda
-from labdb.lab.grid import add_grid, confirm_grid, get_grid
-from labdb.protocol.design import counting_order
-from labdb.protocol.schedule import day_of
+from labdb.experiment.layout import counting_order
+from labdb.experiment.schedule import day_of
+from labdb.lab.census.agenda import get_agenda
+from labdb.lab.census.grid import add_grid, confirm_grid, get_grid
 from labdb.web.access import Technician
 from labdb.web.forms import Form
 from labdb.web.replies import go_to, page
 
 router = APIRouter()
-_MOST_COLUMNS = 100
+_MAX_COLUMNS = 100
 
 
 @router.get("/grid")
@@ -48,7 +48,7 @@ def grid(
 def enter(request: Request, lab: Technician, form: Form) -> Response:
     """The field 'cell.0.7' holds the first stage of culture 7. A row left empty is not entered."""
     rows: dict[str, dict[str, str]] = defaultdict(dict)
-    for column, stage in enumerate(form.all("stage")[:_MOST_COLUMNS]):
+    for column, stage in enumerate(form.all("stage")[:_MAX_COLUMNS]):
         for culture, typed in form.under(f"cell.{column}").items():
             rows[culture][stage] = typed
     experiment, day, preview = form["experiment"], form.whole("day"), not form["save"]

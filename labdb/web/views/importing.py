@@ -3,8 +3,8 @@
 from fastapi import APIRouter, Request, Response
 
 from labdb.errors import LabError, unknown
-from labdb.files.hints import parse_stages
-from labdb.files.summary import ImportSummary, facts_of
+from labdb.importer.hints import parse_stages
+from labdb.importer.summary import ImportSummary, facts_of
 from labdb.lab.experiments import list_experiments
 from labdb.lab.session import Lab
 from labdb.web import jobs

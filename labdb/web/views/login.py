@@ -6,8 +6,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from labdb.errors import LabError
-from labdb.lab import accounts
 from labdb.lab.inputs import clean_name
+from labdb.lab.maintenance import accounts
 from labdb.web.access import LOGIN_COOKIE, NAME_COOKIE, needs_login
 from labdb.web.forms import Form
 from labdb.web.replies import go_to, page

@@ -4,9 +4,9 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from labdb.lab.agenda import get_agenda
-from labdb.protocol.agenda import Agenda
-from labdb.protocol.design import counting_order, ring_of
+from labdb.experiment.agenda import Agenda
+from labdb.experiment.layout import counting_order, ring_of
+from labdb.lab.census.agenda import get_agenda
 from labdb.web.access import Technician
 from labdb.web.replies import go_to
 

@@ -6,9 +6,9 @@ import unicodedata
 from fastapi import APIRouter, Request, Response
 
 from labdb.errors import LabError, NotFound
-from labdb.lab.agenda import get_due
+from labdb.lab.census.agenda import get_due
 from labdb.lab.experiments import list_experiments
-from labdb.protocol.codes import read_code
+from labdb.protocol.label_codes import read_code
 from labdb.web.access import Viewer
 from labdb.web.replies import go_to, page
 from labdb.words import some_of

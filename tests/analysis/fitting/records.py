@@ -8,10 +8,12 @@ from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.run import fit_record
 from labdb.analysis.transitions import collect
+from labdb.experiment.culture import Culture
+from labdb.experiment.experiment import Experiment, Version
+from labdb.experiment.lifecycle import as_returned
+from labdb.experiment.record import Record
 from labdb.models.catalogue import get_model
-from labdb.protocol.lifecycle import as_returned
 from labdb.protocol.load import parse_protocol
-from labdb.protocol.record import Culture, Experiment, Record, Version
 
 
 def record_of(series, stages=("L", "P", "A"), interval=14, extra=""):

@@ -2,13 +2,13 @@
 
 import datetime as dt
 
-from labdb.analysis.flags.survey import Survey
-from labdb.analysis.flags.whole import review_record
-from labdb.lab.checking import checker_for
-from labdb.protocol.design import starting_censuses
-from labdb.protocol.lifecycle import confirmed, prescribed
-from labdb.protocol.record import Record
-from labdb.protocol.simulate import draft_experiment
+from labdb.analysis.flags.record_scan import review_record
+from labdb.analysis.flags.residuals import Survey
+from labdb.experiment.layout import starting_censuses
+from labdb.experiment.lifecycle import confirmed, prescribed
+from labdb.experiment.record import Record
+from labdb.experiment.simulation import draft_experiment
+from labdb.lab.census.flag_context import checker_for
 from tests.builders import protocol_text
 
 CHAOS = 'parameters = "chaos-2001-cls"'

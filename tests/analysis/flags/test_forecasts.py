@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labdb.analysis.flags.outlook import Outlook
-from labdb.analysis.flags.survey import Survey
-from labdb.lab.checking import checker_for
+from labdb.analysis.flags.predictive import Outlook
+from labdb.analysis.flags.residuals import Survey
+from labdb.experiment.lifecycle import as_returned
+from labdb.experiment.record import Record
+from labdb.lab.census.flag_context import checker_for
 from labdb.models.noise import Noise
 from labdb.models.sets import get_parameter_set
-from labdb.protocol.lifecycle import as_returned
 from labdb.protocol.load import read_protocol_text
-from labdb.protocol.record import Record
 from labdb.store.fits import FittedSets
 from tests.analysis.flags.cases import WEEK_2, bands_of, flags_in, flags_of, places, record_of
 from tests.builders import BOTH_RATES, protocol_text, simulated_record

@@ -7,11 +7,11 @@ import pytest
 
 from labdb.analysis.orbits.agreement import agreement
 from labdb.analysis.orbits.observed import exponent_along
-from labdb.analysis.orbits.portrait import portraits
 from labdb.analysis.orbits.regime import Regime, regime_of_treatment
 from labdb.analysis.orbits.runs import Run, runs_of
+from labdb.analysis.orbits.summary import portraits
+from labdb.experiment.record import Record
 from labdb.models.catalogue import get_model
-from labdb.protocol.record import Record
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text, simulated_record
 from tests.dynamics.maps import LOGISTIC
 

@@ -9,8 +9,8 @@ from statsmodels.stats.anova import AnovaRM, anova_lm
 
 from labdb.analysis.stability.contrasts import compare_groups, layout
 from labdb.errors import LabError
+from labdb.experiment.simulation import draft_experiment
 from labdb.protocol.load import read_protocol_text
-from labdb.protocol.simulate import draft_experiment
 
 RINGS = read_protocol_text("drosophila-metapopulation")
 

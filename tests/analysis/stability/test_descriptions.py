@@ -5,11 +5,11 @@ import pytest
 from scipy import signal
 from statsmodels.tsa.stattools import acf
 
+from labdb.analysis.stability.autocorrelation import rhythm
 from labdb.analysis.stability.constancy import constancy, synchrony
-from labdb.analysis.stability.rhythm import rhythm
 from labdb.analysis.stability.series import Series
 from labdb.errors import LabError
-from labdb.protocol.record import Census
+from labdb.experiment.census import Census
 from tests.analysis.stability.builders import ricker_counts, series
 
 

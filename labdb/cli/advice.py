@@ -1,0 +1,105 @@
+"""How the terminal spells a way out: as options, or as a whole command."""
+
+import shlex
+from collections.abc import Mapping
+
+from labdb.advice import WayOut, worded
+
+# The command that does what each public function does.
+COMMAND_OF = {
+    "init_lab": "init",
+    "list_protocols": "protocol list",
+    "read_protocol": "protocol check",
+    "copy_protocol": "protocol copy",
+    "rehearse": "simulate",
+    "simulate": "simulate",
+    "power": "power",
+    "create_experiment": "experiment create",
+    "get_experiment": "experiment show",
+    "list_experiments": "experiment list",
+    "amend_experiment": "experiment amend",
+    "close_experiment": "experiment close",
+    "reopen_experiment": "experiment reopen",
+    "get_due": "due",
+    "add_census": "census add",
+    "confirm_census": "census done",
+    "recount_census": "census recount",
+    "correct_census": "census correct",
+    "void_census": "census void",
+    "move_census": "census move",
+    "miss_census": "census miss",
+    "get_census": "census show",
+    "load_record": "census list",
+    "mark_culture": "culture mark",
+    "get_history": "history",
+    "add_note": "note",
+    "list_flags": "flags",
+    "accept_flag": "flag accept",
+    "resolve_flag": "flag resolve",
+    "add_event": "event add",
+    "import_file": "import",
+    "export_data": "export",
+    "fit": "fit",
+    "list_fits": "fits",
+    "compare": "compare",
+    "forecast": "forecast",
+    "get_dynamics": "dynamics show",
+    "scan_dynamics": "dynamics scan",
+    "map_dynamics": "dynamics map",
+    "list_cycles": "dynamics cycles",
+    "observe_dynamics": "dynamics observed",
+    "stability": "stability",
+    "get_model": "model list",
+    "write_report": "report",
+    "backup_lab": "backup",
+    "restore_lab": "restore",
+    "check_lab": "check",
+    "copy_lab": "db copy",
+    "upgrade_lab": "db upgrade",
+    "add_user": "user add",
+    "list_users": "user list",
+    "add_token": "user token",
+}
+# Keywords whose option has another name.
+_OPTION_OF = {"values": "set", "cultures": "culture", "stages": "stage"}
+# Keywords that a command takes by position, in the order in which they are given.
+_POSITIONAL = ("experiment", "culture", "status", "counts")
+
+
+def for_terminal(text: str) -> str:
+    """A message with the command or the options that take each of its ways out."""
+    return worded(text, spelled)
+
+
+def spelled(way_out: WayOut) -> str:
+    """'--noise sqrt', or 'labdb census done chaos 7 --week 2'. Users' text is quoted for the shell."""
+    words = []
+    if way_out.action is not None:
+        if way_out.action not in COMMAND_OF:
+            return ""
+        words.append(f"labdb {COMMAND_OF[way_out.action]}")
+    for name, value in way_out.arguments.items():
+        if name == "counts" or (way_out.action and name in _POSITIONAL):
+            words += _values(value)
+        else:
+            words += _option(name, value)
+    return " ".join(words)
+
+
+def _option(name: str, value: object) -> list[str]:
+    option = _OPTION_OF.get(name, name).replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{option}" if value else f"--no-{option}"]
+    return [f"--{option} {word}" for word in _values(value)]
+
+
+def _values(value: object) -> list[str]:
+    if isinstance(value, Mapping):
+        return [f"{_word(key)}={_word(item)}" for key, item in value.items()]
+    if isinstance(value, list | tuple):
+        return [_word(item) for item in value]
+    return [] if value is None else [_word(value)]
+
+
+def _word(value: object) -> str:
+    return "..." if value is ... else shlex.quote(str(value))

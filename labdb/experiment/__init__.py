@@ -1,0 +1,1 @@
+"""The plan carried out: cultures, censuses and their life cycle, the agenda, the audit, simulation. Pure."""

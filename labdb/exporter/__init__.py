@@ -1,0 +1,1 @@
+"""An experiment as CSV, a workbook or a data package. No SQL."""

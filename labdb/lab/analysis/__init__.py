@@ -1,0 +1,1 @@
+"""Use cases of the scientist: fits, forecasts, dynamics, stability, simulation, the report."""

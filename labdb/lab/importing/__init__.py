@@ -1,0 +1,1 @@
+"""Use cases that bring files in, and give the data back."""

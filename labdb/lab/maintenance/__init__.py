@@ -1,0 +1,1 @@
+"""Use cases that keep a lab running: backups, upgrades, integrity checks, accounts."""

@@ -1,0 +1,1 @@
+"""Photos attached to censuses and notes."""

@@ -1,0 +1,1 @@
+"""Who has which bottle open, and counts that are half made."""

@@ -1,0 +1,74 @@
+"""Experiments, their protocols, cultures and trail, and the lab's log."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    Double,
+    Index,
+    Integer,
+    Text,
+    UniqueConstraint,
+)
+
+from labdb.store.tables.columns import link, required, signed, table
+
+experiments = table(
+    "experiments",
+    *required(Text, "name"),
+    Column("start", Date),
+    *required(BigInteger, "seed"),
+    *required(Boolean, "simulated", "closed"),
+    # Changes whenever the design does, so that a copy in memory can be trusted.
+    *required(Text, "edition"),
+    *signed(),
+    UniqueConstraint("name"),
+)
+
+protocol_versions = table(
+    "protocol_versions",
+    link("experiment_id", "experiments"),
+    *required(Integer, "version", "from_day"),
+    *required(Text, "text", "reason"),
+    *signed(),
+    UniqueConstraint("experiment_id", "version"),
+    append_only=True,
+)
+
+cultures = table(
+    "cultures",
+    link("experiment_id", "experiments"),
+    *required(Text, "name", "treatment", "status"),
+    *required(Integer, "replicate", "day_offset"),
+    *required(Boolean, "withheld"),
+    Column("ring", Text),
+    Column("until_day", Integer),
+    UniqueConstraint("experiment_id", "name"),
+    CheckConstraint("status IN ('active', 'lost', 'contaminated', 'ended')", name="status"),
+)
+
+# All that happens to an experiment besides its censuses.
+trail = table(
+    "trail",
+    link("experiment_id", "experiments"),
+    link("culture_id", "cultures", nullable=True),
+    Column("day", Integer),
+    *required(Text, "action", "detail", "reason"),
+    *signed(),
+    Index(None, "experiment_id"),
+    append_only=True,
+)
+
+# The lab's dated log. An event with no experiment concerns them all.
+events = table(
+    "events",
+    link("experiment_id", "experiments", nullable=True),
+    *required(Date, "date"),
+    *required(Text, "kind", "note"),
+    Column("value", Double),
+    *signed(),
+    Index(None, "date"),
+    append_only=True,
+)

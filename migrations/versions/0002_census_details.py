@@ -1,0 +1,8 @@
+"""More of what is known of a census."""
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    pass
