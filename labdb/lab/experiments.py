@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, SupportsIndex, Unpack, get_args
 
@@ -163,7 +164,10 @@ def mark_culture(
         else:
             last = censuses.latest(transaction).get(name)
             day = last.day + (1 if protocol.irregular else protocol.interval_days) if last else 0
-        transaction = experiments.set_culture_status(transaction, name, status, day)
+        transaction = experiments.update_culture(
+            transaction,
+            replace(transaction.experiment.cultures[name], status=status, until_day=day),  # type: ignore[arg-type]
+        )
         detail = status if day is None else f"{status} from {when(day)}"
         trail.note(transaction, "marked", detail, note, culture=name, day=day)
         issue_waiting(transaction, censuses.unconfirmed(transaction))

@@ -11,6 +11,7 @@ from sqlalchemy import (
     Integer,
     Text,
     UniqueConstraint,
+    false,
 )
 
 from labdb.store.tables.columns import link, required, signed, table
@@ -45,8 +46,40 @@ cultures = table(
     *required(Boolean, "withheld"),
     Column("ring", Text),
     Column("until_day", Integer),
+    Column("block", Text),
+    Column("first_day", Integer, nullable=False, server_default="0"),
+    Column("replaces", Text),
+    Column("suspect_from", Integer),
+    Column("landscape", Text),
+    Column("patch", Integer),
+    # The amendment that added it was taken back before it began. Its name is not used again.
+    Column("withdrawn", Boolean, nullable=False, server_default=false()),
     UniqueConstraint("experiment_id", "name"),
     CheckConstraint("status IN ('active', 'lost', 'contaminated', 'ended')", name="status"),
+)
+
+shifts = table(
+    "shifts",
+    link("experiment_id", "experiments"),
+    *required(Date, "from_date"),
+    *required(Integer, "days"),
+    Column("block", Text),
+    *required(Text, "reason"),
+    *signed(),
+    append_only=True,
+)
+
+# Work between censuses that was ticked off. `day` is that of the census before it.
+chores_done = table(
+    "chores_done",
+    link("experiment_id", "experiments"),
+    link("culture_id", "cultures"),
+    *required(Integer, "day"),
+    *required(Text, "chore"),
+    *required(Date, "date"),
+    *signed(),
+    Index(None, "experiment_id", "day"),
+    append_only=True,
 )
 
 # All that happens to an experiment besides its censuses.
