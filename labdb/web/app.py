@@ -3,9 +3,10 @@
 import asyncio
 import logging
 import mimetypes
+import pkgutil
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
-from pathlib import Path
+from importlib import import_module
 
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
@@ -16,28 +17,16 @@ from labdb.errors import LabError
 from labdb.lab.maintenance.database import daily_backup
 from labdb.lab.session import Lab
 from labdb.version import __version__
-from labdb.web import api
+from labdb.web import api, views
 from labdb.web.guards import Guards
 from labdb.web.refusals import refusal
+from labdb.web.replies import STATIC
 from labdb.web.throttle import Throttle
-from labdb.web.views import (
-    bench,
-    culture,
-    downloads,
-    events,
-    experiment,
-    grid,
-    importing,
-    login,
-    onward,
-    today,
-)
+from labdb.web.views import downloads
 from labdb.web.worker import Worker
 
-ROUTERS = tuple(
-    each.router
-    for each in (api, bench, onward, today, grid, culture, experiment, events, downloads, importing, login)
-)
+_VIEWS = [import_module(view.name) for view in pkgutil.iter_modules(views.__path__, f"{views.__name__}.")]
+ROUTERS = (api.router, *(view.router for view in _VIEWS if hasattr(view, "router")))
 _BACKUP_CHECK_SECONDS = 3600
 
 
@@ -48,12 +37,13 @@ def create_app(lab: Lab, worker: Worker, *, hosts: Collection[str] = (), shared:
         title="labdb", version=__version__, description=api.ABOUT, openapi_url=None, lifespan=_lifespan
     )
     app.state.lab, app.state.worker, app.state.shared, app.state.throttle = lab, worker, shared, Throttle()
+    app.state.waits = {}
     for router in ROUTERS:
         app.include_router(router, include_in_schema=router in (api.router, downloads.router))
     # Windows may have these registered as plain text, which browsers then refuse to use.
     for ending, media_type in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
         mimetypes.add_type(media_type, ending)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.mount("/static", StaticFiles(directory=STATIC))
     for kind in (LabError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, refusal)
     app.add_middleware(Guards, hosts=hosts)
@@ -66,7 +56,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     backups = asyncio.create_task(_keep_backed_up(app))
     yield
     backups.cancel()
-    app.state.worker.close()
+    await asyncio.to_thread(app.state.worker.close)
 
 
 async def _keep_backed_up(app: FastAPI) -> None:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import sys
 from collections.abc import AsyncIterator, Mapping
 from dataclasses import dataclass
 from hashlib import blake2b
@@ -84,8 +85,11 @@ def shipped_text(name: str) -> str:
 
 
 async def _read(request: Request) -> AsyncIterator[Fields]:
-    async with request.form(max_fields=_MAX_FIELDS, max_files=1) as sent:
-        yield Fields(sent)
+    # The guards bound the whole request, so no field needs a lower bound of its own.
+    async with request.form(max_fields=_MAX_FIELDS, max_files=1, max_part_size=sys.maxsize) as sent:
+        fields = Fields(sent)
+        request.state.experiment = fields["experiment"]
+        yield fields
 
 
 # Put it after the role among a route's arguments, so that a stranger's upload is never read.

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from labdb.importer.summary import ImportSummary
 from labdb.lab.session import Lab
+from labdb.web.process import Progress
 
 File = Literal[
     "report.html",
@@ -18,10 +19,10 @@ File = Literal[
 _FORMATS = {"data.csv": "csv", "data.xlsx": "xlsx", "package.zip": "package"}
 
 
-def fit(lab: Lab, experiment: str, **options: Any) -> dict[str, Any]:
+def fit(lab: Lab, experiment: str, progress: Progress, **options: Any) -> dict[str, Any]:
     from labdb.lab.analysis import fitting
 
-    return fitting.fit(lab, experiment, **options).to_json()
+    return fitting.fit(lab, experiment, progress=progress, **options).to_json()
 
 
 def import_upload(lab: Lab, experiment: str, data: bytes, **options: Any) -> ImportSummary:

@@ -6,11 +6,12 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
+from labdb.advice import Message
 from labdb.errors import Conflict, LabError, NotFound, Unavailable
 from labdb.lab.census.recording import AlreadyEntered
 from labdb.web.access import from_script
+from labdb.web.advice import advice_json
 from labdb.web.replies import STRICT_HEADERS, as_json, go_to, page
-from labdb.web.wording import for_a_page
 
 _STATUS = ((NotFound, 404), (Conflict, 409), (Unavailable, 503), (LabError, 400))
 _FAULT = (
@@ -19,17 +20,18 @@ _FAULT = (
 
 
 def refusal(request: Request, error: Exception) -> Response:
+    """The reply to any error: JSON for a script, and otherwise a page."""
     status, message = _explained(error)
     if from_script(request):
         stored = {"census": error.census.to_json()} if isinstance(error, AlreadyEntered) else {}
-        response = as_json({"error": message, **stored}, status)
+        response = as_json({"error": message, **advice_json(Message(message)), **stored}, status)
     elif status == 401:
         # After a form, come back to the page that it was on.
         back = urlsplit(str(request.url) if request.method == "GET" else request.headers.get("referer", "/"))
         return go_to("/login", next=f"{back.path}?{back.query}".rstrip("?"))
     else:
-        message = for_a_page(message, has_options=request.scope["path"] == "/import")
-        response = page(request, "refusal", status, message=message, code=status)
+        about = getattr(request.state, "experiment", None) or request.query_params.get("experiment")
+        response = page(request, "refusal", status, message=message, code=status, about=about)
     # The reply to a fault is sent from outside the guards.
     response.headers.update(STRICT_HEADERS | (getattr(error, "headers", None) or {}))
     return response
@@ -43,4 +45,6 @@ def _explained(error: Exception) -> tuple[int, str]:
         if first["type"] == "json_invalid" or tuple(first["loc"]) == ("body",):
             return 422, "Send one JSON object, with the header 'Content-Type: application/json'."
         return 422, f"{'.'.join(map(str, first['loc'][1:3]))}: {first['msg']}."
-    return next(((status, str(error)) for kind, status in _STATUS if isinstance(error, kind)), (500, _FAULT))
+    if isinstance(error, LabError):
+        return next(status for kind, status in _STATUS if isinstance(error, kind)), error.message
+    return 500, _FAULT

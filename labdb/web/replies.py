@@ -5,6 +5,7 @@ import json
 import re
 import secrets
 from hashlib import blake2b
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -15,12 +16,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from labdb import words
 from labdb.experiment.experiment import Experiment
 from labdb.protocol.counts import in_symbols, in_words
-from labdb.web.wording import for_a_page
+from labdb.web.advice import pieces
 
+STATIC = Path(__file__).parent / "static"
+# Sent by the pages' script, which shows the answer without leaving the page.
+IN_PLACE = "labdb-in-place"
 STRICT_HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
@@ -54,15 +58,23 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals.update(link=link, draft_key=draft_key, new_key=lambda: secrets.token_hex(12))
+_TEMPLATES.globals.update(
+    link=link,
+    draft_key=draft_key,
+    new_key=lambda: secrets.token_hex(12),
+    pieces=pieces,
+    # Every page loads them all, since one page takes another's place without loading anything more.
+    styles=sorted(file.name for file in STATIC.glob("*.css")),
+    scripts=sorted(file.name for file in STATIC.glob("*.js") if file.name not in ("pages.js", "main.js")),
+)
 _TEMPLATES.filters.update(
     {
-        each.__name__: each
-        for each in (words.amount, words.listing, words.sentence, words.when, words.week_of)
+        function.__name__: function
+        for function in (words.amount, words.listing, words.sentence, words.when, words.week_of)
     },
     in_symbols=in_symbols,
     in_words=in_words,
-    for_a_page=for_a_page,
+    for_a_page=str,
     date=_date,
     time=lambda at: f"{_date(at.astimezone())}, {at.astimezone():%H:%M}",
     twice=lambda value: (value, value),

@@ -1,81 +1,140 @@
-"""Fits, reports and imports run in other processes, where they cannot hold up the bench."""
+"""Slow work runs in other processes, at low priority, where it cannot hold up the bench."""
 
 import asyncio
-import multiprocessing
-import os
-import signal
-import sys
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+import secrets
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
-from threading import Thread
+from threading import Lock
 from typing import Any, TypeVar
 
 from fastapi import Request
 
-from labdb.errors import Conflict, LabError, NotFound, Unavailable
-from labdb.lab.session import Lab, open_lab
+from labdb.errors import LabError, Unavailable
+from labdb.lab.session import Lab
+from labdb.web.process import Call, WorkerProcess
 
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Lane:
+    """A queue with its own processes, so that a sheet or a photographed label never waits for a fit."""
+
+    name: str
+    processes: int
+    max_waiting: int
+    max_seconds: float
+
+
+QUICK = Lane("quick", processes=2, max_waiting=20, max_seconds=120)
+LONG = Lane("long", processes=2, max_waiting=6, max_seconds=1800)
+
+
+@dataclass
+class Job:
+    """One piece of work. `progress` is how many of how many steps are done, if the work tells."""
+
+    call: Call
+    lane: Lane
+    id: str = field(default_factory=lambda: secrets.token_urlsafe(16))
+    outcome: Future[Any] = field(default_factory=Future)
+    began: float | None = None
+    progress: tuple[int, int] | None = None
+    stopped: bool = False
+
+    def note_progress(self, done: int, total: int) -> None:
+        self.progress = done, total
+
+    def check(self) -> None:
+        """Refuse to go on, if the job was stopped or has had its time."""
+        if self.stopped:
+            raise LabError("The work was stopped before it finished.", cause="stopped")
+        if self.began and time.monotonic() - self.began > self.lane.max_seconds:
+            raise Unavailable(
+                f"That took over {self.lane.max_seconds / 60:g} minutes, which is all that the server gives "
+                "to one request. Ask for less, or run it in the terminal.",
+                cause="too-long",
+            )
+
+
 class Worker:
-    """Two processes, started when first needed, so that a sheet need not wait for a long fit."""
+    """Runs jobs on one lab. Processes start when first needed, and are kept for the next job."""
 
     def __init__(self, db: str, model_files: Sequence[Path] = ()) -> None:
-        self._db, self._model_files = db, [Path(each).resolve() for each in model_files]
-        self._pool: ProcessPoolExecutor | None = None
-        # The processes watch this pipe, and end when it closes: even if the server is killed outright.
-        self._watched, self._held = multiprocessing.Pipe(duplex=False)
+        self._db, self._model_files = db, [Path(file).resolve() for file in model_files]
+        self._lock = Lock()
+        self._queues: dict[Lane, ThreadPoolExecutor] = {}
+        self._idle: list[WorkerProcess] = []
+        self._unfinished: dict[str, Job] = {}
 
-    async def run(self, job: Callable[..., T], user: str, /, *args: Any, **options: Any) -> T:
-        """`job(lab, *args, **options)`. The job is a module's own function, so that it can be sent."""
-        # Spawn, as Windows and macOS do anyway: a fork would copy open connections and held locks.
-        pool = self._pool = self._pool or ProcessPoolExecutor(
-            2, multiprocessing.get_context("spawn"), _prepare, (self._watched, self._model_files)
-        )
+    def start(
+        self,
+        function: Callable[..., Any],
+        user: str,
+        args: Sequence[Any],
+        options: Mapping[str, Any],
+        lane: Lane,
+    ) -> Job:
+        """Queue `function(lab, *args, **options)`. It must be a module's own, so that it can be sent."""
+        job = Job(Call(function, user, args, options), lane)
+        with self._lock:
+            ahead = sum(other.lane == lane for other in self._unfinished.values())
+            if ahead >= lane.processes + lane.max_waiting:
+                raise Unavailable("The server has too much work waiting. Try again shortly.", cause="busy")
+            self._unfinished[job.id] = job
+            if lane not in self._queues:
+                self._queues[lane] = ThreadPoolExecutor(lane.processes)
+            job.outcome = self._queues[lane].submit(self._carry_out, job)
+        return job
+
+    async def run(self, function: Callable[..., T], user: str, /, *args: Any, **options: Any) -> T:
+        """Do a long job, and wait for its result."""
+        result: T = await result_of(self.start(function, user, args, options, LONG))
+        return result
+
+    def _carry_out(self, job: Job) -> Any:
+        process = None
         try:
-            return await asyncio.wrap_future(pool.submit(_do, job, self._db, user, args, options))
-        except BrokenProcessPool:
-            self._pool = None if self._pool is pool else self._pool
-            raise Unavailable("The work was cut short, perhaps for want of memory. Try again.") from None
+            job.check()
+            process = self._free_process()
+            job.began = time.monotonic()
+            return process.call(job.call, job.note_progress, job.check)
+        finally:
+            with self._lock:
+                del self._unfinished[job.id]
+                if process and process.alive:
+                    self._idle.append(process)
+
+    def _free_process(self) -> WorkerProcess:
+        with self._lock:
+            self._idle = [process for process in self._idle if process.alive]
+            if self._idle:
+                return self._idle.pop()
+        return WorkerProcess(self._db, self._model_files)
 
     def close(self) -> None:
-        self._held.close()
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+        """Stop all work, and end the processes."""
+        with self._lock:
+            for job in self._unfinished.values():
+                job.stopped = True
+        for queue in self._queues.values():
+            queue.shutdown()
+        for process in self._idle:
+            process.end()
 
 
-async def in_worker(request: Request, job: Callable[..., T], lab: Lab, /, *args: Any, **options: Any) -> T:
+async def result_of(job: Job) -> Any:
+    """Wait for a job without holding a thread."""
+    return await asyncio.shield(asyncio.wrap_future(job.outcome))
+
+
+async def in_worker(
+    request: Request, function: Callable[..., T], lab: Lab, /, *args: Any, lane: Lane = LONG, **options: Any
+) -> T:
+    """`function(lab, *args, **options)` in another process. The reply waits for it."""
     worker: Worker = request.app.state.worker
-    return await worker.run(job, lab.user, *args, **options)
-
-
-def _prepare(watched: Any, model_files: list[Path]) -> None:
-    Thread(target=_end_with_the_server, args=(watched,), daemon=True).start()
-    # Ctrl-C reaches every process of the terminal: end at once, without a traceback.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if sys.platform != "win32":
-        os.nice(10)
-    for path in model_files:
-        from labdb.models.own import offer_model_file
-
-        offer_model_file(path)
-
-
-def _end_with_the_server(watched: Any) -> None:
-    with suppress(EOFError, OSError):
-        watched.recv()
-    os._exit(1)
-
-
-def _do(job: Callable[..., T], db: str, user: str, args: tuple[Any, ...], options: dict[str, Any]) -> T:
-    try:
-        with open_lab(db, user) as lab:
-            return job(lab, *args, **options)
-    except LabError as error:
-        # A refusal with arguments of its own could not be rebuilt on the other side.
-        kind = next(each for each in (NotFound, Conflict, Unavailable, LabError) if isinstance(error, each))
-        raise kind(str(error)) from None
+    result: T = await result_of(worker.start(function, lab.user, args, options, lane))
+    return result

@@ -1,4 +1,5 @@
 import datetime as dt
+from pathlib import Path
 
 import pytest
 
@@ -16,24 +17,13 @@ from tests.web.serving import COUNTS, client_for, due_today, in_thread
 PASSWORD = "flour and yeast"
 ADD = {"experiment": "e", "culture": "1", "week": 2, "counts": COUNTS}
 
-# Every route, by the least role that may use it.
-ROUTES = {
-    None: "GET /login; POST /login; POST /logout",
-    "viewer": """GET /; GET /scan; GET /culture; GET /experiment; GET /experiments; GET /download/{file};
-        GET /openapi.json; GET /api/due; GET /api/census/show; GET /api/census/list; GET /api/experiment/list;
-        GET /api/experiment/show; GET /api/history; GET /api/flags; GET /api/fit; GET /log;
-        GET /api/event/list""",
-    "technician": """GET /bench; GET /bench/next;
-        POST /bench/count; POST /bench/recount; POST /bench/keep; POST /bench/settle;
-        POST /bench/done; POST /bench/miss; POST /bench/blind; GET /grid; POST /grid; POST /grid/done;
-        POST /culture/note; POST /culture/mark; GET /correct; POST /correct; POST /correct/move;
-        POST /correct/void; POST /flag; POST /api/census/add; POST /api/census/done; POST /api/census/recount;
-        POST /api/census/correct; POST /api/census/miss; POST /api/census/void; POST /api/culture/mark;
-        POST /api/note; POST /api/flag/accept; POST /api/flag/resolve; POST /log; POST /api/event/add""",
-    "scientist": """GET /experiments/new; POST /experiments/new; POST /fit; GET /import; POST /import;
-        POST /api/experiment/create; POST /api/fit; POST /api/import""",
-}
-LEAST_ROLE = {tuple(route.split()): role for role, routes in ROUTES.items() for route in routes.split(";")}
+# Each line of the files in routes/ pins one route: the least role that may use it, its method and its path.
+PINS = [
+    line.split()
+    for file in (Path(__file__).parent / "routes").glob("*.txt")
+    for line in file.read_text().splitlines()
+]
+LEAST_ROLE = {(method, path): None if role == "anyone" else role for role, method, path in PINS}
 
 
 def bearer(token):

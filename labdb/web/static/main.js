@@ -1,8 +1,4 @@
-import "./pages.js";
-import "./bench.js";
-import "./drafts.js";
-import "./grid.js";
-import "./options.js";
+// The last script to run: by now all the others are listening.
 
 document.querySelector("[autofocus]")?.focus();
 document.dispatchEvent(new Event("labdb:shown"));

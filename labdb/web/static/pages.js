@@ -5,28 +5,65 @@ const OFFLINE = "No answer from the server, so this may not be saved. What you t
 let waiting = false;
 let address = location.pathname + location.search;
 
+// The button by which each form was last sent.
+export const lastPressed = new WeakMap();
 export const busy = () => waiting;
 
-// Show a message in a form's own place for one, or else at the top of the page.
+// Show a message in a form's own place for one, or else at the top of the page. It is text, or a list of nodes.
 export function say(form, message) {
   const place = form?.querySelector(".problem") ?? document.querySelector("#problem");
-  place.textContent = message;
+  place.replaceChildren(...[message].flat().filter(Boolean));
   place.dispatchEvent(new Event("labdb:said", { bubbles: true }));
-  if (message) place.scrollIntoView({ block: "nearest" });
+  if (place.textContent) place.scrollIntoView({ block: "nearest" });
 }
+
+// Send a form as if its button were pressed, which older Safari has no method for.
+export function submit(form, button = null) {
+  if (!form.reportValidity()) return;
+  form.dispatchEvent(Object.assign(new Event("submit", { bubbles: true, cancelable: true }), { submitter: button }));
+}
+
+// One request, and its answer as a page. It throws if no answer comes in time.
+export async function load(url, options = {}, patience = PATIENCE_MS) {
+  const stop = new AbortController();
+  const timer = patience && setTimeout(() => stop.abort(), patience);
+  try {
+    const response = await fetch(url, { signal: stop.signal, headers: { "Labdb-In-Place": "1" }, ...options });
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const named = response.headers.get("Content-Location");
+    const moved = response.redirected || Boolean(named);
+    return { page, url: new URL(named ?? "", response.url), moved, ok: response.ok && Boolean(page.querySelector("main")) };
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+// Long work answers with its progress. Show that before `place`, and ask again until the work is over.
+export async function outcome(answer, place) {
+  let shown = null;
+  try {
+    for (let work; (work = answer.page.querySelector("[data-work]")); answer = await load(work.dataset.work)) {
+      if (!place.isConnected) return answer;
+      if (shown) shown.firstElementChild.replaceWith(work.firstElementChild);
+      else place.before((shown = work));
+    }
+    return answer;
+  } finally {
+    shown?.remove();
+  }
+}
+
+export const refusalIn = ({ page }) => [...(page.querySelector("[data-refusal]")?.childNodes ?? [OFFLINE])];
 
 async function ask(form, url, options = {}) {
   waiting = true;
   form?.setAttribute("aria-busy", "true");
   document.querySelectorAll(".problem").forEach((place) => place.replaceChildren());
   try {
-    const signal = form && "slow" in form.dataset ? null : AbortSignal.timeout(PATIENCE_MS);
-    const response = await fetch(url, { signal, headers: { "Labdb-In-Place": "1" }, ...options });
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    const named = response.headers.get("Content-Location");
-    const answer = { page, url: new URL(named ?? "", response.url), moved: response.redirected || Boolean(named) };
-    if (response.ok && page.querySelector("main")) return answer;
-    say(form, page.querySelector("[data-refusal]")?.textContent ?? OFFLINE);
+    const first = await load(url, options, form && "slow" in form.dataset ? 0 : PATIENCE_MS);
+    const answer = form ? await outcome(first, form.querySelector(".problem") ?? form) : first;
+    if (answer.ok) return answer;
+    say(form, refusalIn(answer));
   } catch {
     say(form, OFFLINE);
   } finally {
@@ -35,6 +72,23 @@ async function ask(form, url, options = {}) {
   }
   return null;
 }
+
+// A page that is still being made takes the place of its progress bar once it is ready.
+document.addEventListener("labdb:shown", async () => {
+  const work = document.querySelector("main > [data-work]");
+  if (!work) return;
+  const place = document.querySelector("#problem");
+  try {
+    const answer = await outcome({ page: document }, work.nextElementSibling);
+    if (place.isConnected) show(answer, true);
+  } catch {
+    if (place.isConnected) say(null, "No answer from the server. Reload the page in a moment.");
+  }
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.dataset?.stop) fetch(target.dataset.stop, { method: "POST" });
+});
 
 function show({ page, url }, replace) {
   const same = address === url.pathname + url.search;
@@ -55,7 +109,8 @@ export async function visit(url, { replace = false } = {}) {
 async function send(form, submitter) {
   const fields = new FormData(form);
   if (submitter?.name) fields.set(submitter.name, submitter.value);
-  const action = form.getAttribute("action");
+  const action = submitter?.getAttribute("formaction") ?? form.getAttribute("action");
+  lastPressed.set(form, submitter);
   if (form.method === "get") {
     form.reset();
     return visit(`${action}?${new URLSearchParams(fields)}`);
@@ -67,6 +122,7 @@ async function send(form, submitter) {
     const preview = document.querySelector("#preview");
     preview.replaceChildren(...answer.page.querySelector("#preview").children);
     preview.focus();
+    preview.dispatchEvent(new Event("labdb:previewed", { bubbles: true }));
     return;
   }
   if (answer.url.pathname !== "/login") {
@@ -76,6 +132,8 @@ async function send(form, submitter) {
 }
 
 document.addEventListener("submit", (event) => {
+  // A file to download is left to the browser.
+  if (event.submitter?.hasAttribute("data-download")) return;
   event.preventDefault();
   if (!waiting) send(event.target, event.submitter);
 });

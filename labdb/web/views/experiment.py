@@ -17,7 +17,7 @@ from labdb.web.access import Scientist, Technician, Viewer
 from labdb.web.charts import RECENT, small_charts
 from labdb.web.forms import Form, shipped_text
 from labdb.web.replies import go_to, page
-from labdb.web.worker import in_worker
+from labdb.web.waiting import with_progress
 
 router = APIRouter()
 _MAX_FLAGS = 30
@@ -87,5 +87,9 @@ def decide(lab: Technician, form: Form) -> Response:
 @router.post("/fit")
 async def fit(request: Request, lab: Scientist, form: Form) -> Response:
     options = {name: form[name] for name in ("model", "noise", "method", "ci", "stage") if form[name]}
-    await in_worker(request, jobs.fit, lab, form["experiment"], **options)
-    return go_to("/experiment", experiment=form["experiment"])
+    name = form["experiment"]
+
+    def show(request: Request, fitted: object) -> Response:
+        return go_to("/experiment", experiment=name)
+
+    return await with_progress(request, "Fitting", show, jobs.fit, lab, name, **options)
