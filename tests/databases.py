@@ -126,7 +126,9 @@ def new_database(_template, tmp_path, monkeypatch):
             if backend == "sqlite":
                 return str(next(files) if blank else shutil.copyfile(_template(backend), next(files)))
             # Else a server's backups would go to the home folder.
+            monkeypatch.setenv("HOME", str(tmp_path))
             monkeypatch.setenv("LABDB_BACKUPS", str(tmp_path / "backups"))
+            (tmp_path / "backups").mkdir(exist_ok=True)
             return stack.enter_context(server_database(None if blank else _template(backend)))
 
         monkeypatch.delenv("LABDB_BACKUPS", raising=False)

@@ -55,6 +55,7 @@ COMMAND_OF = {
     "restore_lab": "restore",
     "check_lab": "check",
     "copy_lab": "db copy",
+    "lab_info": "db info",
     "upgrade_lab": "db upgrade",
     "add_user": "user add",
     "list_users": "user list",

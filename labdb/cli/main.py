@@ -3,6 +3,8 @@
 import io
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +13,7 @@ import typer
 from typer.core import TyperGroup
 
 from labdb.cli import shared, show
+from labdb.cli.help import usage_pieces, use_plain_help, write_help
 from labdb.cli.model_option import accept_model_files
 from labdb.errors import LabError
 from labdb.version import __version__
@@ -43,6 +46,12 @@ class _Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_PLACES)
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        write_help(self, ctx, formatter)
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return usage_pieces(self, ctx)
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _PLACES:
             # Typer suggests the nearest of these.
@@ -59,6 +68,8 @@ class _Commands(TyperGroup):
         for child in getattr(command, "commands", {}).values():
             self._share_options(child)
         accept_model_files(command)
+        use_plain_help(command)
+        _expand_home_in_paths(command)
         command.params += [each for each in self.params if each.name in shared.SETTINGS]
 
     def invoke(self, ctx: Any) -> Any:
@@ -71,7 +82,24 @@ class _Commands(TyperGroup):
             shared.finish()
 
 
-app = typer.Typer(cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+def _expand_home_in_paths(command: Any) -> None:
+    """Windows shells leave ~ to the program. It is expanded in file names, and in nothing else."""
+    for parameter in command.params:
+        if parameter.type.name in ("path", "file", "directory"):
+            parameter.type.convert = partial(_with_home, parameter.type.convert)
+
+
+def _with_home(convert: Callable[..., Any], value: Any, *details: Any, **keywords: Any) -> Any:
+    return convert(os.path.expanduser(value), *details, **keywords)  # noqa: PTH111 - Path's own may raise
+
+
+app = typer.Typer(
+    cls=_Commands,
+    rich_markup_mode=None,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
 
 
 def _setting(*names: str, **details: Any) -> Any:
@@ -114,4 +142,5 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices here are small: starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="labdb")
+    # On Windows, Typer would turn --reason "~20 escaped" into a path, and expand %NAME% and * in notes.
+    app(prog_name="labdb", windows_expand_args=False)

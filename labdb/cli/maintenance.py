@@ -129,6 +129,8 @@ def info(json: Json = False) -> None:
     show.line(f"{about.engine}, schema {about.revision}: {_holding(about.rows)}.")
     newest = f"; the newest is {about.backups[-1].name}" if about.backups else ""
     show.line(f"{amount(len(about.backups), 'backups')} in {about.backup_folder}{newest}.")
+    if about.backup_failure:
+        show.warning(about.backup_failure)
 
 
 @commands.command()

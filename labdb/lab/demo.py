@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from labdb.advice import WayOut
 from labdb.errors import LabError
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
@@ -23,7 +24,9 @@ def new_folder(name: str | Path) -> Path:
         except FileExistsError:
             continue
         except OSError as error:
-            raise LabError(f"Cannot make the folder {folder}: {error.strerror}. Give --folder.") from None
+            raise LabError(
+                f"Cannot make the folder {folder}: {error.strerror}.", WayOut("Name another", folder=...)
+            ) from None
         break
     return folder
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
+from labdb.advice import WayOut
 from labdb.errors import LabError
 from labdb.lab.inputs import clean_name
 from labdb.store.connection import Database
@@ -28,7 +29,11 @@ class Lab:
         """The same lab, with another person's name on what is done."""
         return Lab(self.database, clean_name(user, "name"))
 
+    def __repr__(self) -> str:
+        return f"<Lab: {self.database.name}, as {self.user}>"
+
     def close(self) -> None:
+        """Let go of the database's connections."""
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -39,16 +44,26 @@ class Lab:
 
 
 def open_lab(db: Where = None, user: str | None = None) -> Lab:
-    """Open a lab by file or URL. The defaults are LABDB_DB or lab.db, and LABDB_USER or the login name."""
+    """Open a lab that exists, upgrading its database if an older labdb made it.
+
+    `db` is a file or a postgresql:// address; by default LABDB_DB, or lab.db. `user` is the name
+    that goes into the trail; by default LABDB_USER, or the login name.
+
+    Example: `with labdb.open_lab("lab.db", user="notebook") as lab: ...`
+    """
     return _open(db, user, create=False)
 
 
 def init_lab(db: Where = None, user: str | None = None) -> Lab:
-    """Create a lab's database, or open it if it is there already."""
+    """Create a lab's database, or open it if it is there already. The arguments are as for `open_lab`.
+
+    Example: `lab = labdb.init_lab("beetles.db")`
+    """
     return _open(db, user, create=True)
 
 
 def where_is(db: Where) -> str:
+    """The database's file or address, with the defaults filled in."""
     return os.fspath(db or os.environ.get("LABDB_DB") or "lab.db")
 
 
@@ -67,7 +82,9 @@ def _login_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError):
-        raise LabError("labdb cannot tell who you are. Give --user, or set LABDB_USER.") from None
+        raise LabError(
+            "labdb cannot tell who you are.", WayOut("Set LABDB_USER, or give your name", user=...)
+        ) from None
 
 
 @contextmanager
@@ -85,5 +102,11 @@ def writing(lab: Lab, experiment: str, *, even_if_closed: bool = False) -> Itera
     with lab.database.write() as connection:
         transaction = open_experiment(connection, name, lab.user, lab.database.memory)
         if transaction.experiment.closed and not even_if_closed:
-            raise LabError(f"{name} is closed. To change it, run labdb experiment reopen with a reason.")
+            raise LabError(
+                f"{name} is closed.",
+                WayOut(
+                    "To change it, reopen it with a reason", "reopen_experiment", experiment=name, reason=...
+                ),
+                cause="closed",
+            )
         yield transaction

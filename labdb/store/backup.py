@@ -4,11 +4,12 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, Unavailable
 from labdb.store.backup_folder import BackupFolder
 from labdb.store.connection import Database, connect_file
@@ -23,13 +24,12 @@ def back_up(database: Database, target: Path) -> dict[str, int]:
     with _new_file(target) as scratch, closing(Database(scratch)) as copy:
         copy.name = str(target)
         if database.path:
-            shutil.copymode(database.path, scratch)
-            # The backup of a read-only lab must itself be written.
-            scratch.chmod(scratch.stat().st_mode | 0o600)
+            _copy_permissions(database.path, scratch)
         counts = _copy_pages(database, copy, scratch) if database.path else copy_rows(database, copy)
         if not _is_whole(copy, counts):
             raise LabError(
-                f"{database.name} is damaged, or its copy is, so none was kept. Run labdb check on it."
+                f"{database.name} is damaged, or its copy is, so none was kept.",
+                WayOut("Check it", "check_lab"),
             )
     return counts
 
@@ -57,6 +57,13 @@ def restore(backup: Database, where: str) -> tuple[dict[str, int], Path | None]:
             if not overwritten:
                 _replace(target.path, source, kept)
         return counts, kept
+
+
+def _copy_permissions(source: Path, copy: Path) -> None:
+    """Where the drive allows it: many shares refuse, and give every file the same permissions."""
+    with suppress(OSError):
+        # The copy of a read-only lab must itself be written.
+        copy.chmod(source.stat().st_mode & 0o777 | 0o600)
 
 
 def _copy_pages(database: Database, copy: Database, path: Path) -> dict[str, int]:
@@ -110,7 +117,7 @@ def _replace(path: Path, source: Database, kept: Path) -> None:
         for suffix in ("-journal", "-wal"):
             if (journal := Path(f"{path}{suffix}")).exists():
                 shutil.move(journal, f"{kept}{suffix}")
-        shutil.copymode(path, fresh)
+        _copy_permissions(path, fresh)
         fresh.replace(path)
     except OSError as error:
         raise LabError(

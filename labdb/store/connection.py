@@ -5,17 +5,19 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event
 from sqlalchemy.exc import DBAPIError, DisconnectionError, IntegrityError
 
+from labdb.advice import WayOut
 from labdb.errors import LabError, Unavailable
 from labdb.store.address import file_uri, locate, name_of, without_secrets
 from labdb.store.driver_errors import LOCKED, explain
 from labdb.store.tables import VERSION_TABLE
+from labdb.store.watchdog import server_limits, watched
 
 WAIT_SECONDS: float = 30
 CONNECT_SECONDS = 10
@@ -60,7 +62,7 @@ class Database:
                 if self.revision and not migrating and self.revision != stored_revision(connection):
                     raise Unavailable(
                         f"{self.name} was changed by another version of labdb while this one was running. "
-                        "Upgrade labdb and start it again; nothing was written."
+                        "Upgrade this one and start it again; nothing was written."
                     )
                 yield connection
         finally:
@@ -71,11 +73,15 @@ class Database:
 
     @contextmanager
     def _transaction(self, *begin: str) -> Iterator[Connection]:
-        with self.plain_errors(connecting=not self.path):
-            connection = self.engine.connect()
-        with self.plain_errors(), connection:
-            for statement in begin:
-                connection.exec_driver_sql(statement)
+        with self.plain_errors(), ExitStack() as stack:
+            try:
+                connection = self._begin(stack, begin)
+            except DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                # A connection kept from earlier may have been lost since; nothing was done on it.
+                stack.close()
+                connection = self._begin(stack, begin)
             yield connection
             try:
                 connection.commit()
@@ -83,6 +89,22 @@ class Database:
                 # SQLite leaves the transaction open, with its lock, after a commit that timed out.
                 connection.invalidate()
                 raise
+
+    def _begin(self, stack: ExitStack, statements: tuple[str, ...]) -> Connection:
+        with self.plain_errors(connecting=not self.path):
+            connection = stack.enter_context(self.engine.connect())
+        if not self.path:
+            stack.enter_context(watched(connection.connection.driver_connection, self._connect_aside))
+            # While it is still watched, since ending a transaction can hang too.
+            stack.callback(connection.rollback)
+        for statement in statements:
+            connection.exec_driver_sql(statement)
+        return connection
+
+    def _connect_aside(self) -> Any:
+        """A new connection of the driver's own, outside the pool."""
+        arguments, keywords = self.engine.dialect.create_connect_args(self.engine.url)
+        return self.engine.dialect.connect(*arguments, **keywords)
 
     @contextmanager
     def plain_errors(self, *, connecting: bool = False) -> Iterator[None]:
@@ -95,8 +117,10 @@ class Database:
             original, cut_off = getattr(error, "orig", error), getattr(error, "connection_invalidated", False)
             words = without_secrets(str(original), self._place).partition("\n")[0].rstrip(".")
             cause = explain(original, connecting=connecting, cut_off=cut_off)
+            if cause:
+                raise Unavailable(self.name, cause) from None
             raise Unavailable(
-                f"{self.name} {cause or f'cannot be used: {words}. Run labdb check.'}"
+                f"{self.name} cannot be used: {words}.", WayOut("Check it", "check_lab")
             ) from None
 
 
@@ -129,7 +153,11 @@ def _file_engine(given: Path, create: bool) -> Engine:
         if path.is_dir():
             raise LabError(f"{given} is a folder. Give the database file, such as {given / 'lab.db'}.")
         if not (create or path.exists()):
-            raise LabError(f"There is no database at {given}. Make one with labdb init, or give --db.")
+            raise LabError(
+                f"There is no database at {given}.",
+                WayOut("Make one", "init_lab"),
+                WayOut("Or name another", db=...),
+            )
     except OSError as error:
         raise Unavailable(f"{given} cannot be opened: {error.strerror}. Check the path.") from None
 
@@ -162,7 +190,7 @@ def _server_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": str(CONNECT_SECONDS), "application_name": "labdb"}
     url = url.set(query={**defaults, **url.query, "client_encoding": "utf8"})
     try:
-        return create_engine(url, pool_pre_ping=True, max_overflow=-1, hide_parameters=True)
+        return create_engine(url, max_overflow=-1, hide_parameters=True)
     except ImportError:
         raise LabError(
             'PostgreSQL needs a driver that is not installed. Add it with: pip install "psycopg[binary]"'
@@ -170,4 +198,5 @@ def _server_engine(url: URL) -> Engine:
 
 
 def _server_begin(isolation: str) -> str:
-    return f"SET TRANSACTION ISOLATION LEVEL {isolation}; SET LOCAL lock_timeout = {int(WAIT_SECONDS * 1000)}"
+    lock_timeout = f"SET LOCAL lock_timeout = {int(WAIT_SECONDS * 1000)}"
+    return f"SET TRANSACTION ISOLATION LEVEL {isolation}; {lock_timeout}; {server_limits()}"

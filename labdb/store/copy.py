@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, MetaData, Row, Table, func, select
 
+from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError
 from labdb.store.connection import Database
 from labdb.store.schema_version import broken_links, build, revision_of, row_counts
@@ -30,7 +31,8 @@ def copy_rows(source: Database, target: Database) -> dict[str, int]:
                 raise Conflict(f"{target.name} is laid out for a later labdb. Give a new database.")
             if broken := broken_links(out):
                 raise LabError(
-                    f"{source.name} has rows in {listing(broken)} that point to nothing. Run labdb check."
+                    f"{source.name} has rows in {listing(broken)} that point to nothing.",
+                    WayOut("Check it", "check_lab"),
                 )
             # An error inside both transactions would be put down to the source.
             with target.plain_errors():

@@ -1,13 +1,21 @@
 """What the drivers' errors mean to the person at the bench. Each text follows the database's name."""
 
+from labdb.advice import Message, WayOut
+
 LOCKED = "is locked by another program. Close it, or wait for it to finish, and try again."
 _FULL = "is on a full disk. Free some space and try again; nothing was written."
-_DAMAGED = "is damaged. Bring back a backup with labdb restore, which keeps the damaged file too."
+_DAMAGED = Message(
+    "is damaged.", WayOut("Bring back a backup, which keeps the damaged file too", "restore_lab")
+)
 _LOGIN = "refused the login. Check the user name and the password."
+_CUT_OFF = "broke off the connection. When it is back, look whether your last entry was saved."
 
 _SQLITE = {
-    "SQLITE_NOTADB": "is not a labdb database. Check the path given by --db or LABDB_DB; "
-    "if it is right, bring back a backup with labdb restore.",
+    "SQLITE_NOTADB": Message(
+        "is not a labdb database.",
+        WayOut("Check its path, which may come from LABDB_DB", db=...),
+        WayOut("If that is right, bring back a backup", "restore_lab"),
+    ),
     "SQLITE_BUSY": LOCKED,
     "SQLITE_LOCKED": LOCKED,
     "SQLITE_READONLY": "is read-only. Give yourself write access to the file and its folder.",
@@ -23,24 +31,32 @@ _POSTGRESQL = {
     "40P01": LOCKED,
     "53100": _FULL,
     "25006": "is read-only. Ask its administrator for write access.",
-    "42501": "is read-only or closed to this user. Ask its administrator for write access.",
-    "22P05": "cannot store that text. Move the lab to a UTF8 database with labdb db copy.",
+    "25P03": _CUT_OFF,
+    "42501": "is read-only or closed to this user. Only the database's owner can create or upgrade a lab, "
+    "and others need grants to use it. Ask its administrator.",
+    "22P05": Message("cannot store that text.", WayOut("Move the lab to a UTF8 database", "copy_lab")),
     "XX001": _DAMAGED,
     "XX002": _DAMAGED,
 }
 
 # libpq gives no code for a failed connection, only words. The first match counts.
 _REFUSALS = {
+    "does not support SSL": "does not offer TLS, which the address asks for. "
+    "Have its administrator turn TLS on, or change sslmode in the address.",
+    "certificate": "has a TLS certificate that cannot be verified, or wants one from you. "
+    "Check the host name, and sslmode, sslrootcert and sslcert in the address.",
     "authentication failed": _LOGIN,
     "no password supplied": _LOGIN,
     'role "': _LOGIN,
+    "no encryption": "does not let this user in from this computer without TLS. "
+    "Add ?sslmode=require to the address, or ask its administrator.",
     "pg_hba.conf": "does not let this user in from this computer. Ask its administrator.",
-    'database "': "is not on that server, or is closed to you. Check the name, or create it with createdb.",
+    'database "': "is not on that server, or is closed to you. Check the name, or have it created.",
     "too many": "has too many connections. Try again in a moment.",
+    "SSL": "answered, but TLS could not be agreed. Check sslmode in the address, and the server's TLS.",
     "invalid": "has an option that PostgreSQL does not know. Check what follows the ? in the address.",
 }
 _UNREACHABLE = "cannot be reached. Check the address, the network and that the server is running."
-_CUT_OFF = "broke off the connection. When it is back, look whether your last entry was saved."
 
 
 def sqlite_code(error: BaseException) -> str:
@@ -49,7 +65,7 @@ def sqlite_code(error: BaseException) -> str:
 
 
 def explain(error: BaseException, *, connecting: bool = False, cut_off: bool = False) -> str | None:
-    """`connecting` and `cut_off` say that a server was never reached, or was lost."""
+    """What an error means, if that is known. `connecting`: a server was never reached; `cut_off`: lost."""
     if known := _SQLITE.get(sqlite_code(error)) or _POSTGRESQL.get(getattr(error, "sqlstate", None) or ""):
         return known
     if connecting:

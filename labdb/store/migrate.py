@@ -4,6 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from labdb.advice import WayOut
 from labdb.errors import LabError
 from labdb.store import tables
 from labdb.store.connection import Database
@@ -15,7 +16,9 @@ def ensure_current(database: Database, *, create: bool = False) -> Path | None:
     with database.read() as connection:
         found = revision_of(database, connection)
     if found is None and not create:
-        raise LabError(f"{database.name} is not a labdb database: it is empty. Run labdb init.")
+        raise LabError(
+            f"{database.name} is not a labdb database: it is empty.", WayOut("Make it one", "init_lab")
+        )
     kept = None if found == tables.HEAD else upgrade(database)
     database.revision = tables.HEAD
     return kept
@@ -43,7 +46,9 @@ def _back_up(database: Database) -> Path:
         target = BackupFolder.of(database).new(f"before-upgrade-{tables.HEAD}")
         back_up(database, target)
     except LabError as error:
-        raise type(error)(f"{database.name} needs an upgrade, and a backup before it. {error}") from None
+        raise type(error)(
+            f"{database.name} needs an upgrade, and a backup before it.", error.message
+        ) from None
     return target
 
 

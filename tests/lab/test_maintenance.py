@@ -82,7 +82,7 @@ def test_a_damaged_lab_gets_no_backup_that_looks_sound(filled):
     with open_lab(filled, "tech") as lab:
         with pytest.raises(LabError, match="is damaged"):
             daily_backup(lab)
-        assert list(lab_info(lab).backup_folder.iterdir()) == []
+        assert [path.name for path in lab_info(lab).backup_folder.iterdir()] == ["FAILED.txt"]
         assert {problem.kind for problem in check_lab(lab).problems} == {"integrity"}
 
 
@@ -106,6 +106,7 @@ def test_thirty_daily_backups_are_kept_with_each_months_first_and_all_of_other_k
 
 def test_labs_of_one_name_that_share_a_backup_drive_keep_apart(tmp_path, monkeypatch):
     monkeypatch.setenv("LABDB_BACKUPS", str(tmp_path / "drive"))
+    (tmp_path / "drive").mkdir()
     for room in ("a", "b"):
         (tmp_path / room).mkdir()
         with init_lab(tmp_path / room / "lab.db", "tech") as lab:

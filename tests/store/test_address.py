@@ -73,7 +73,7 @@ def test_a_folder_is_refused_with_the_file_that_may_be_meant(tmp_path):
 
 
 def test_opening_never_creates(tmp_path):
-    assert "labdb init" in refusal(tmp_path / "lab.db")
+    assert "labdb.init_lab" in refusal(tmp_path / "lab.db")
     assert list(tmp_path.iterdir()) == []
 
 

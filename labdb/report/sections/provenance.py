@@ -15,6 +15,7 @@ _LONGEST_PROTOCOL = 120
 
 
 def provenance_section(record: Record, history: Sequence[AuditEntry]) -> Section:
+    """The versions, seed, checksum and protocols behind a report."""
     experiment = record.experiment
     data = sha256()
     for census in record.censuses():
@@ -34,19 +35,21 @@ def provenance_section(record: Record, history: Sequence[AuditEntry]) -> Section
             for line in origins[:8]
         ),
         f"The seed is {experiment.seed}. The checksum of the censuses is {data.hexdigest()[:16]}.",
-        "labdb export writes the censuses, protocol, flags and trail. Importing that elsewhere, and "
-        "repeating any fit by its command above, gives this report's numbers again.",
+        "An export holds the censuses, protocol, flags and trail. Importing that elsewhere, and "
+        "repeating any fit with the settings given above, gives this report's numbers again.",
     ]
     parts: list[Part] = [Points(points)]
     # A protocol that an import made up only repeats the design.
     made_up = len(experiment.versions) == 1 and experiment.protocol.name == "imported"
-    for each in () if made_up else experiment.versions:
+    for version_used in () if made_up else experiment.versions:
         lines = [
-            line for line in each.text.splitlines() if line.strip() and not line.lstrip().startswith("#")
+            line
+            for line in version_used.text.splitlines()
+            if line.strip() and not line.lstrip().startswith("#")
         ]
         cut = ["... (the export holds the rest)"] if len(lines) > _LONGEST_PROTOCOL else []
         parts += [
-            f"Protocol version {each.number}, from {when(each.from_day)}:",
+            f"Protocol version {version_used.number}, from {when(version_used.from_day)}:",
             Verbatim("\n".join(lines[:_LONGEST_PROTOCOL] + cut)),
         ]
     return Section("To reproduce this", parts)
