@@ -43,4 +43,4 @@ if __name__ == "__main__":
     for line in JOURNEY.strip().splitlines():
         run(*line.split())
     with labdb.open_lab(user="ci") as lab:
-        assert create_app(lab, Worker(lab)).openapi()["paths"]
+        assert create_app(lab, Worker("lab.db")).openapi()["paths"]

@@ -3,8 +3,6 @@
 import io
 import os
 import sys
-from collections.abc import Callable
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -84,13 +82,20 @@ class _Commands(TyperGroup):
 
 def _expand_home_in_paths(command: Any) -> None:
     """Windows shells leave ~ to the program. It is expanded in file names, and in nothing else."""
-    for parameter in command.params:
-        if parameter.type.name in ("path", "file", "directory"):
-            parameter.type.convert = partial(_with_home, parameter.type.convert)
+    names = [parameter.name for parameter in command.params if parameter.metavar in ("FILE", "FOLDER")]
+    run = command.callback
+
+    def with_home(**values: Any) -> Any:
+        return run(**values | {name: _expanded(values[name]) for name in names})
+
+    if names:
+        command.callback = with_home
 
 
-def _with_home(convert: Callable[..., Any], value: Any, *details: Any, **keywords: Any) -> Any:
-    return convert(os.path.expanduser(value), *details, **keywords)  # noqa: PTH111 - Path's own may raise
+def _expanded(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_expanded(item) for item in value]
+    return value and type(value)(os.path.expanduser(value))  # noqa: PTH111 - Path's own may raise
 
 
 app = typer.Typer(
