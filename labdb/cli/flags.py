@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from labdb.advice import Message
 from labdb.cli import shared, show
 from labdb.cli.shared import Cultures, Day, Experiment, Json, Number, Reason, Week, moment
 from labdb.words import amount, listing, when
@@ -75,7 +76,7 @@ def _show(found: "list[Flag]") -> None:
         show.line()
         typer.secho(f"{flag.level.upper()} ({flag.kind})", fg=colour, bold=True, nl=False)
         show.line(f" · {subject} · {when(flag.day)} · id {flag.id}")
-        show.line(f"  {flag.message}")
+        show.line(Message("  ", flag.message))
         if flag.decided_at:
             date = f"{flag.decided_at.astimezone():%Y-%m-%d}"
             show.line(f"  {flag.status.capitalize()} by {flag.decided_by} on {date}: {flag.reason}")

@@ -9,8 +9,9 @@ from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
 from labdb.words import week_of
 
-# In the order in which one census's flags are shown. The first three question the counts themselves.
-KINDS = ("balance", "repeat", "forecast", "drift", "protocol")
+# The kinds that question the counts themselves, so that a recount could settle them.
+ABOUT_COUNTS = ("balance", "repeat", "forecast", "counting")
+KINDS = (*ABOUT_COUNTS, "drift", "protocol")
 Level = Literal["check", "alert"]
 Status = Literal["open", "accepted", "resolved"]
 
@@ -44,7 +45,7 @@ class Flag:
     @property
     def about_counts(self) -> bool:
         """Whether a recount could settle it."""
-        return self.kind in KINDS[:3]
+        return self.kind in ABOUT_COUNTS and self.culture is not None
 
     @property
     def subject(self) -> str:

@@ -15,7 +15,7 @@ from labdb.analysis.flags.flag import Flag, Level, flag_on
 from labdb.analysis.flags.forecasting import Cases
 from labdb.analysis.flags.predictive import INTERVAL
 from labdb.analysis.flags.repeats import LOOK_BACK, earlier_copy, is_telling, key_of
-from labdb.analysis.flags.residuals import Survey, Verdicts
+from labdb.analysis.flags.residuals import MEMORY, Survey, Verdicts
 from labdb.analysis.flags.slips import Slip, likeliest_slip, other_bottles
 from labdb.experiment.census import Census
 from labdb.experiment.lifecycle import Known
@@ -68,7 +68,7 @@ class Review:
         return flags + conduct_flags(
             self.experiment,
             census,
-            survey.before(row, 2),
+            survey.before(row, MEMORY),
             None if after is None else survey.rows[after],
             self.surroundings.censuses,
             self.neighbours,

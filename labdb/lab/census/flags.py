@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from labdb.advice import Message
 from labdb.analysis.flags.flag import KINDS, Assessment, Band, Flag, Status
 from labdb.analysis.flags.residuals import Survey
 from labdb.errors import Conflict, LabError, NotFound, unknown
@@ -162,7 +163,7 @@ def _with_log(
             return flag
         days = (flag.since_day - protocol.interval_days, flag.day + max(protocol.counting_days))
         log = between(*(experiment.start + dt.timedelta(days=day) for day in days))
-        return replace(flag, message=f"{flag.message} Lab log: {digest(log)}.") if log else flag
+        return replace(flag, message=Message(flag.message, f"Lab log: {digest(log)}.")) if log else flag
 
     return [noted(flag) for flag in flags]
 

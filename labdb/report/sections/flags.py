@@ -16,6 +16,7 @@ _MEANINGS = {
     "balance": "the counts cannot have come from what was returned",
     "repeat": "the counts are the same as others",
     "forecast": "the counts are unlikely under the one-step forecast",
+    "counting": "a weight or a second count casts doubt on the count",
     "drift": "errors of one sign build up",
     "protocol": "the census departed from the protocol",
 }
