@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sqlalchemy import Connection, inspect, select
 
 from labdb.experiment.audit import Problem
-from labdb.store.censuses import checksum
+from labdb.store.census_rows import is_as_stored
 from labdb.store.schema_version import broken_links
 from labdb.store.tables import metadata
 from labdb.store.tables.censuses import open_censuses, revisions
@@ -66,7 +66,7 @@ def altered(transaction: ExperimentTransaction) -> Iterator[Problem]:
     )
     names = list(result.keys())
     for row in (dict(zip(names, values, strict=True)) for values in result):
-        if checksum(row) != row["checksum"]:
+        if not is_as_stored(row):
             message = f"Revision {row['revision']} was changed after it was stored."
             culture = transaction.culture_names.get(row["culture_id"])
             yield Problem("checksum", message, transaction.experiment.name, culture, row["day"])

@@ -1,14 +1,20 @@
 import datetime as dt
 from dataclasses import replace
+from hashlib import blake2b
 
 import pytest
 
 from labdb.errors import Conflict, NotFound
-from labdb.experiment.census import Census
+from labdb.experiment.census import Census, Kept
+from labdb.experiment.estimates import EstimatedCount, from_share, from_weights
+from labdb.experiment.measurements import Measurement
+from labdb.experiment.repeats import RepeatCount
 from labdb.lab.experiments import create_experiment
 from labdb.lab.session import open_lab, reading, writing
 from labdb.protocol.instruction import Instruction
-from labdb.store import censuses, experiments, trail
+from labdb.store import censuses, experiments, trail, verify
+from labdb.store.census_rows import COLUMNS, is_as_stored
+from labdb.store.tables.censuses import revisions
 from tests.builders import protocol_text
 
 COUNTS = {"L": 113, "P": None, "A": 0}
@@ -108,3 +114,68 @@ def test_a_design_in_memory_gives_way_to_another_programs_change(lab, database):
         experiments.set_culture_status(transaction, "1", "lost", 14)
     with reading(lab, "x") as transaction:
         assert transaction.experiment.cultures["1"].status == "lost"
+
+
+def test_details_come_back_exactly_and_are_covered_by_the_checksum(transaction):
+    weighed = from_weights(0.3259, 0.1309, 50)
+    given = census(
+        estimates={"L": weighed, "A": EstimatedCount(0.25)},
+        repeats=(RepeatCount({"L": 120}, "Zoë", "tray", {"L": from_share(30, 0.25)}, settled=True),),
+        measurements={"warmth": Measurement(-0.5, "°C")},
+        kept={"A": Kept("returned", False, 4, -99)},
+        taken_g={"L": 0.1623},
+    )
+    stored = censuses.append(transaction, given, "counted")
+    assert censuses.current(transaction, ["1"], 14) == [stored]
+    row = dict(transaction.connection.execute(revisions.select()).mappings().all()[-1])
+    assert is_as_stored(row)
+    assert not is_as_stored(row | {"details": row["details"].replace("0.1623", "0.1632")})
+
+
+def test_a_row_under_the_first_recipe_verifies_until_it_is_changed_or_added_to():
+    texts = [
+        "1",
+        "1",
+        "14",
+        "done",
+        '{"A":7}',
+        '{"A":7}',
+        '{"A":7}',
+        "{}",
+        "None",
+        "{}",
+        "20.0",
+        "2026-01-19",
+        "tom",
+        "",
+        "1",
+        "1",
+        "counted",
+        "tom",
+        "then",
+        "",
+    ]
+    row = {name: None if text == "None" else text for name, text in zip(COLUMNS[:20], texts, strict=True)}
+    row |= {"details": None, "checksum": blake2b("\x1f".join(texts).encode(), digest_size=12).hexdigest()}
+    assert is_as_stored(row)
+    for change in ({"note": "x"}, {"details": "{}"}, {"checksum": f"9:{row['checksum']}"}):
+        assert not is_as_stored(row | change)
+
+
+def test_the_slim_path_stores_what_the_full_one_would(transaction):
+    nothing, date = dict.fromkeys("LPA", 0), dt.date(2026, 1, 19)
+    pattern = Census("1", 1, 14, "done", {}, nothing, {}, {}, action="imported")
+    hiding = replace(pattern, day=28, imposed=nothing | {"A": None}, adjustment=None, rates={"mu_a": 0.5})
+    rows = [
+        (pattern, "1", 1, (1, 2, 3, 4), 20, date, "Zoë", "100%"),
+        (pattern, "2", 1, (1, None, 3, None), None, None, "", ""),
+        (hiding, "2", 2, (5, 6, 7), None, None, "", ""),
+    ]
+    censuses.append_plain(transaction, rows)
+    first, second, third = censuses.current(transaction, first_day=14)
+    whole = {"L": 1, "P": 2, "A": 3}
+    assert (first.counted, first.imposed, first.returned) == (whole | {"dead": 4}, whole, whole)
+    assert (first.medium_g, first.date, first.counted_by, first.note) == (20, date, "Zoë", "100%")
+    assert (second.counted, second.adjustment, second.medium_g) == (whole | {"P": None}, {}, None)
+    assert (third.counted["A"], third.returned["A"], third.rates) == (None, 7, {"mu_a": 0.5})
+    assert list(verify.altered(transaction)) == []

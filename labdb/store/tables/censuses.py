@@ -29,6 +29,8 @@ revisions = table(
     # The sender's own key for the request, by which a resent one is known.
     Column("request", Text),
     *required(Text, "checksum"),
+    # JSON for whatever most censuses lack: estimates, repeat counts, measurements and so on.
+    Column("details", Text),
     UniqueConstraint("culture_id", "day", "revision"),
     Index(None, "experiment_id", "day"),
     CheckConstraint("status IN ('waiting', 'pending', 'done', 'missed', 'void')", name="status"),
@@ -42,4 +44,12 @@ open_censuses = table(
     link("culture_id", "cultures"),
     *required(Integer, "day"),
     UniqueConstraint("culture_id", "day"),
+)
+
+# What each request key was first sent with, as a digest, so that a reused key can be refused.
+requests = table(
+    "requests",
+    link("experiment_id", "experiments"),
+    *required(Text, "key", "digest"),
+    UniqueConstraint("experiment_id", "key"),
 )
