@@ -82,7 +82,7 @@ class _Commands(TyperGroup):
 
 def _expand_home_in_paths(command: Any) -> None:
     """Windows shells leave ~ to the program. It is expanded in file names, and in nothing else."""
-    names = [parameter.name for parameter in command.params if parameter.metavar in ("FILE", "FOLDER")]
+    names = [parameter.name for parameter in command.params if _names_a_file(parameter)]
     run = command.callback
 
     def with_home(**values: Any) -> Any:
@@ -90,6 +90,10 @@ def _expand_home_in_paths(command: Any) -> None:
 
     if names:
         command.callback = with_home
+
+
+def _names_a_file(parameter: Any) -> bool:
+    return parameter.expose_value and any(word in (parameter.metavar or "") for word in ("FILE", "FOLDER"))
 
 
 def _expanded(value: Any) -> Any:
