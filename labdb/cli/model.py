@@ -1,5 +1,8 @@
 """labdb model: the catalogue and its parameter sets. No database is needed."""
 
+from collections.abc import Sequence
+from math import isfinite
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,8 +12,16 @@ from labdb.cli.shared import Json
 from labdb.words import number
 
 if TYPE_CHECKING:
-    from labdb.models.base import Model
+    from labdb.models.base import Model, Parameter
     from labdb.models.sets import ParameterSet
+
+_WIDTH = 80
+_MARKS = {
+    "*": "borrowed",
+    "†": "imposed by the study",
+    "‡": "inferred from the source's results",
+    "§": "assumed, not measured",
+}
 
 app = typer.Typer()
 commands = shared.group(app, "model", "Describe the models and their published parameter sets.")
@@ -27,25 +38,22 @@ def list_command(json: Json = False) -> None:
     shared.load_models()
     offers = list_models()
     if json:
-        show.as_json(
-            [
-                (model_json(offer.model) if offer.model else {"name": None})
-                | {"origin": offer.origin, "fault": offer.fault or None}
-                for offer in offers
-            ]
-        )
+        listed = []
+        for offer in offers:
+            described = model_json(offer.model) if offer.model else {"name": None}
+            listed.append(described | {"origin": offer.origin, "fault": offer.fault or None})
+        show.as_json(listed)
         return
-    models = [(offer.model, offer.origin) for offer in offers if offer.model]
-    show.table(
-        ["model", "stages", "parameters", "about"],
-        (
-            [model.name, ", ".join(model.stages), ", ".join(model.estimated), model.title or f"from {origin}"]
-            for model, origin in models
-        ),
-    )
-    show.line()
-    sets = {model.name: [each.name for each in sets_of(model)] for model, _ in models}
-    show.table(["model", "parameter sets"], ([name, ", ".join(each)] for name, each in sets.items() if each))
+    usable = [(offer.model, offer.origin) for offer in offers if offer.model]
+    width = max(len(model.name) for model, _ in usable) + 2
+    for model, origin in usable:
+        facts = [
+            model.title or f"From {origin}",
+            f"stages: {', '.join(model.stages)}; parameters: {', '.join(model.with_variation().estimated)}",
+        ]
+        if sets := sets_of(model):
+            facts.append(f"sets: {', '.join(values.name for values in sets)}")
+        _entry(model.name, width, *facts)
     for offer in offers:
         if offer.fault:
             show.warning(offer.fault)
@@ -68,7 +76,10 @@ def show_command(
 
     shared.load_models()
     if values := PARAMETER_SETS.get(model):
-        show.as_json(values.to_json()) if json else _show_set(values, get_model(values.model))
+        if json:
+            show.as_json(values.to_json())
+        else:
+            _show_set(values, get_model(values.model))
         return
     try:
         found = get_model(model)
@@ -76,63 +87,126 @@ def show_command(
         if nearest(model, [*model_names(), *PARAMETER_SETS]) in PARAMETER_SETS:
             raise unknown("model or parameter set", model, PARAMETER_SETS) from None
         raise
-    show.as_json(model_json(found)) if json else _show_model(found)
+    if json:
+        show.as_json(model_json(found))
+    else:
+        _show_model(found)
+
+
+def _entry(name: str, width: int, *paragraphs: str) -> None:
+    """A name, with paragraphs in a column beside it."""
+    for paragraph in paragraphs:
+        lead, indent = name.ljust(width), " " * width
+        show.line(
+            fill(paragraph, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False)
+        )
+        name = ""
+
+
+def _points(title: str, points: Sequence[str]) -> None:
+    if points:
+        show.heading(f"\n{title}")
+    for point in points:
+        _entry("  -", 4, point)
 
 
 def _show_model(model: "Model") -> None:
     from labdb.models.describe import sets_of
 
-    show.heading(f"{model.name}: {model.title}" if model.title else model.name)
+    show.heading(fill(f"{model.name}: {model.title}" if model.title else model.name, _WIDTH))
+    if model.warning:
+        show.line()
+        show.warning(model.warning)
     if model.equations:
         show.line("\n" + "\n".join(f"    {equation}" for equation in model.equations))
-    stages = (f"{each} ({model.labels[each]})" if each in model.labels else each for each in model.stages)
-    which = "one count, of any stage" if len(model.stages) == 1 else ", ".join(stages)
-    step = f"{model.step_days} days" if model.step_days else "the census interval"
-    show.line(f"\nStages: {which}. One step is {step}.\n")
-    rows = []
-    for each in model.parameters:
-        limits = f"from {each.low:g}" + (f" to {each.high:g}" if each.high < float("inf") else "")
-        setting = "" if each.setting is None else f" (not estimated; {number(each.setting)} unless set)"
-        rows.append([each.name, limits, each.meaning + setting])
-    show.table(["parameter", "range", "meaning"], rows)
+    show.line(f"\n{fill(_stages_and_step(model), _WIDTH)}")
+
+    show.heading("\nParameters")
+    width = max(len(parameter.name) for parameter in model.parameters) + 4
+    for parameter in model.parameters:
+        _entry(f"  {parameter.name}", width, f"{parameter.meaning} ({_range(parameter, model)})".lstrip())
     if sets := sets_of(model):
+        _show_sets(sets, model)
+    _points("Assumptions", model.assumptions)
+    _points("Notes", model.notes)
+    _points("What the source misprints", model.misprints)
+    if model.source:
+        show.line("\n" + fill(f"Source: {model.source}.", _WIDTH))
+
+
+def _stages_and_step(model: "Model") -> str:
+    stages = []
+    for stage in model.stages:
+        stages.append(f"{stage} ({model.labels[stage]})" if stage in model.labels else stage)
+    if len(stages) == 1:
+        stages = [f"one count, usually {stages[0]}"]
+    step = f"{model.step_days} days" if model.step_days else "the census interval"
+    return f"Stages: {', '.join(stages)}. One step is {step}."
+
+
+def _range(parameter: "Parameter", model: "Model") -> str:
+    if isfinite(parameter.low) and isfinite(parameter.high):
+        limits = f"{number(parameter.low, 12)} to {number(parameter.high)}"
+    elif isfinite(parameter.low):
+        limits = f"from {number(parameter.low, 12)}"
+    else:
+        limits = f"up to {number(parameter.high)}" if isfinite(parameter.high) else "any number"
+    for source in model.distribution.sources if model.distribution else ():
+        if source.parameter == parameter.name:
+            return f"{limits}; with {source.name} variation"
+    if parameter.setting is not None:
+        return f"{limits}; not estimated; {number(parameter.setting)} unless set"
+    return limits
+
+
+def _show_sets(sets: Sequence["ParameterSet"], model: "Model") -> None:
+    """A row for each set, or a column for each where the sets are fewer than the parameters."""
+    names = [known.name for known in model.parameters if any(known.name in given.values for given in sets)]
+    rows = [["set", *names, "noise"]]
+    for given in sets:
+        cells = [
+            f"{given.values[name]:g}{_mark(given, name)}" if name in given.values else "-" for name in names
+        ]
+        noise = given.noise.kind + _mark(given, "noise") if given.noise else "none"
+        rows.append([given.name, *cells, noise])
+    if len(sets) < len(names):
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    show.line()
+    show.table(rows[0], rows[1:])
+    used = {_mark(given, name) for given in sets for name in (*names, "noise")}
+    if key := [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used]:
+        show.aside(fill("; ".join(key) + ".", _WIDTH))
+    show.aside("For a set's source: labdb model show SET")
+
+
+def _mark(given: "ParameterSet", name: str) -> str:
+    """The sign, if any, that a value was not measured for this set."""
+    if name in given.borrowed:
+        return "*"
+    if name in given.imposed:
+        return "†"
+    if name in given.inferred:
+        return "‡"
+    return "§" if given.example or name in given.assumed else ""
+
+
+def _show_set(given: "ParameterSet", model: "Model") -> None:
+    show.heading(f"{given.name}: values for the {model.name} model\n")
+    if model.warning:
+        show.warning(model.warning)
         show.line()
-        names = [each.name for each in model.parameters]
-        show.table(
-            ["set", *names, "noise"],
-            (
-                [
-                    each.name,
-                    *(_marked(each, name, f"{each.values[name]:g}") for name in names),
-                    _marked(each, "noise", each.noise.kind if each.noise else "none"),
-                ]
-                for each in sets
-            ),
-        )
-        show.aside("* borrowed, † imposed by the study. For sources: labdb model show SET")
-    show.line()
-    for note in (*model.notes, *([f"Source: {model.source}."] if model.source else [])):
-        show.line(note)
-
-
-def _marked(values: "ParameterSet", name: str, text: str) -> str:
-    return text + "*" * (name in values.borrowed) + "†" * (name in values.imposed)
-
-
-def _show_set(values: "ParameterSet", model: "Model") -> None:
-    show.heading(f"{values.name}: values for the {model.name} model")
-    show.line()
-    rows = []
-    for name, value in values.values.items():
-        origin = f" (borrowed from {values.borrowed[name]})" if name in values.borrowed else ""
-        origin += " (imposed by the study)" if name in values.imposed else ""
-        rows.append([name, str(value), model.parameter(name).meaning + origin])
-    show.table(["parameter", "value", "meaning"], rows)
-    if noise := values.noise:
-        lent = f", borrowed from {values.borrowed['noise']}" if "noise" in values.borrowed else ""
+    settings = {name: f"{name} = {value}" for name, value in given.values.items()}
+    width = max(map(len, settings.values())) + 2
+    for name, setting in settings.items():
+        origin = _MARKS.get(_mark(given, name), "")
+        if name in given.borrowed:
+            origin += f" from {given.borrowed[name]}"
+        _entry(setting, width, model.parameter(name).meaning + (f" ({origin})" if origin else ""))
+    if noise := given.noise:
+        lent = f", borrowed from {given.borrowed['noise']}" if "noise" in given.borrowed else ""
         show.line(f"\nNoise: {noise.kind}{lent}")
         for group, sigma in (("unmanipulated", noise.control), ("manipulated", noise.manipulated)):
             if sigma:
                 lines = zip(model.stages, sigma, strict=True)
-                show.table([f"Σ, {group}", *model.stages], ([stage, *row] for stage, row in lines))
-    show.line(f"\nSource: {values.source}.")
+                show.table([f"covariance, {group}", *model.stages], ([stage, *row] for stage, row in lines))
+    show.line("\n" + fill(f"Source: {given.source}.", _WIDTH))

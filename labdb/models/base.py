@@ -5,14 +5,16 @@ values) broadcast against the values, so one call steps them all. A delayed mode
 stages now, then its stages one census ago, and so on.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from labdb.advice import WayOut
 from labdb.errors import LabError, unknown
+from labdb.models.distribution import CountDistribution
 from labdb.words import listing, number
 
 Array = NDArray[np.float64]
@@ -22,7 +24,13 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Parameter:
-    """One parameter. With a `setting` it is known, not estimated, and that is its value by default."""
+    """One parameter of a model.
+
+    A fit starts from `typical`, and stays between `low` and `high`. With a `setting` the parameter is
+    known, not estimated, and that is its value by default.
+
+    Example: `Parameter("mu", "adult mortality", typical=0.1, high=1)`
+    """
 
     name: str
     meaning: str = ""
@@ -34,14 +42,17 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Flow:
-    """One term of a stage's equation: the animals of `source` that end in `stage`, or births if None."""
+    """One term of a stage's equation: the animals of `source` that end in `stage`, or births if None.
+
+    `parameters` are those in the term. Example: `Flow("P", "L", ("mu_l",))` for larvae that pupate.
+    """
 
     stage: str
     source: str | None
     parameters: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model:
     """A map from one census to the next.
 
@@ -50,13 +61,21 @@ class Model:
 
     - `by_state(x, p)`: rows of d(next stage)/d(state); else central differences are used.
     - `by_parameter(x, p)`: for each parameter, d(next stage)/d(parameter); likewise.
+    - `step_with_slopes(x, p)`: what `step` and `by_state` return, from one call that shares their work.
     - `guess(x, y, p)`: starting values for a fit, from states `x` and the stages `y` that followed.
     - `r0(p)`: the net reproductive number.
     - `deaths`: the stage whose dead are counted, and the parameter that is its mortality.
     - `delay`: the setting that holds a delay in days; `at_interval` turns it into `lags`.
+    - `history_days(p)`: how far back the step reads, for a model that needs every census since then.
+    - `distribution`: the exact law of the counts, which is the noise called "model".
+    - `proportional_noise`: each flow scatters in proportion to its size, and Gaussian fits weight for that.
+    - `edition`: raised when a shipped model's equations change, so that stored fits keep theirs.
     - `step_days`: the length of one step, where the biology fixes it.
     - `medium_g`: the usual medium; `medium_unit_g`: the grams in one unit of its volume V.
     - `start`: a usual state, from which orbits start.
+    - `equations`, `assumptions`, `notes`, `misprints`: text for readers. A `warning` goes with every use.
+
+    Example: `Model("growth", ["A"], [Parameter("r", typical=2)], lambda x, p: [p["r"] * x[0]])`
     """
 
     name: str
@@ -81,6 +100,15 @@ class Model:
     equations: tuple[str, ...] = ()
     source: str = ""
     notes: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    misprints: tuple[str, ...] = ()
+    warning: str = ""
+    history_days: Callable[[Values], float] | None = None
+    distribution: CountDistribution | None = None
+    variation: tuple[str, ...] | None = None
+    step_with_slopes: Callable[[Any, Values], tuple[Sequence[Any], Sequence[Sequence[Any]]]] | None = None
+    proportional_noise: bool = False
+    edition: int = 1
 
     def __post_init__(self) -> None:
         if not all(isinstance(parameter, Parameter) for parameter in self.parameters):
@@ -88,6 +116,9 @@ class Model:
         if not self.flows:
             names = tuple(parameter.name for parameter in self.parameters)
             object.__setattr__(self, "flows", tuple(Flow(stage, None, names) for stage in self.stages))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: stages {', '.join(self.stages)}; parameters {', '.join(self.estimated)}>"
 
     @property
     def size(self) -> int:
@@ -100,6 +131,7 @@ class Model:
         return tuple(parameter.name for parameter in self.parameters if parameter.setting is None)
 
     def parameter(self, name: str) -> Parameter:
+        """The parameter of that name. An unknown one is refused."""
         for parameter in self.parameters:
             if parameter.name == name:
                 return parameter
@@ -115,20 +147,22 @@ class Model:
         for name, value in values.items():
             known = Parameter(name, low=1e-9) if name == "medium_g" else self.parameter(name)
             if not (known.low <= value <= known.high and np.isfinite(value)):
-                limits = f"between {known.low:g} and {known.high:g}"
-                limits = f"finite and at least {known.low:g}" if np.isinf(known.high) else limits
-                raise LabError(f"{name} = {value:g} is out of range: it must be {limits}.")
+                raise LabError(f"{name} = {value:g} is out of range: it must be {_limits(known)}.")
         if complete and (missing := [name for name in self.estimated if name not in values]):
             raise LabError(f"The {self.name} model needs a value for {listing(missing)}.")
 
     def filled(self, values: Values) -> dict[str, Any]:
         """The values with the default settings, medium and interval wherever they give none."""
-        settings = {each.name: each.setting for each in self.parameters if each.setting is not None}
+        settings = {known.name: known.setting for known in self.parameters if known.setting is not None}
         return {"medium_g": self.medium_g, "interval_days": self.interval_days, **settings, **values}
 
     def at_interval(self, days: float, values: Values | None = None) -> Self:
         """The model stepped every `days`. A delay becomes `lags`; see `interval_warning`."""
-        lags = int(self.filled(values or {})[self.delay] / days + 0.5) if self.delay else self.lags
+        filled, lags = self.filled(values or {}), self.lags
+        if self.delay:
+            lags = int(filled[self.delay] / days + 0.5)
+        elif self.history_days:
+            lags = max(int(np.ceil(self.history_days(filled) / days - 1e-9)) - 1, 0)
         return replace(self, interval_days=days, lags=lags)
 
     def interval_warning(self, values: Values | None = None) -> str | None:
@@ -149,6 +183,73 @@ class Model:
             raise LabError(f"The {self.name} model has its own stages: {listing(self.stages)}.")
         flows = tuple(replace(flow, stage=stage, source=flow.source and stage) for flow in self.flows)
         return self if (stage,) == self.stages else replace(self, stages=(stage,), flows=flows, deaths=None)
+
+    @property
+    def sources_of_variation(self) -> tuple[str, ...]:
+        """The names that `with_variation` takes; most models have none."""
+        return tuple(source.name for source in self.distribution.sources) if self.distribution else ()
+
+    def variations(self) -> list[tuple[str, ...]]:
+        """Every choice among the sources of variation, from none to all."""
+        return self.distribution.subsets() if self.distribution else [()]
+
+    def with_variation(self, variation: str | Iterable[str] | None = None) -> Self:
+        """The model as a fit takes it, with only these sources of variation: "sex,demographic", or "none".
+
+        By default it has them all. Their parameters become estimated, or take their set value.
+        """
+        if not (self.distribution and self.distribution.sources):
+            if variation is None:
+                return self
+            raise LabError(
+                f"The {self.name} model has no sources of variation to choose among.",
+                WayOut("Use one that has", model="stochastic-ricker"),
+            )
+        chosen = self.distribution.chosen(variation)
+        settings = {source.parameter: source.absent for source in self.distribution.sources}
+        settings_chosen = {source.parameter: source.value for source in chosen}
+        parameters = tuple(
+            replace(known, setting=(settings | settings_chosen).get(known.name, known.setting))
+            for known in self.parameters
+        )
+        model = replace(self, parameters=parameters, variation=tuple(source.name for source in chosen))
+        if describe := self.distribution.describe:
+            text = describe(model.variation or ())
+            return replace(model, equations=text.equations, assumptions=text.assumptions)
+        return model
+
+    @property
+    def variation_values(self) -> dict[str, float]:
+        """The values that the chosen sources set. With a fit's estimates they say what was chosen."""
+        sources = self.distribution.chosen(self.variation or ()) if self.distribution else ()
+        return {source.parameter: source.value for source in sources if source.value is not None}
+
+    @property
+    def variation_name(self) -> str:
+        """What the field calls the model with the chosen sources; empty if there was no choice."""
+        if self.variation is None:
+            return ""
+        if self.distribution and self.distribution.describe:
+            return self.distribution.describe(self.variation).name
+        return listing(self.variation) or "none"
+
+    def law(self) -> CountDistribution:
+        """The model's own distribution of counts. A model that has none is refused."""
+        if self.distribution is None:
+            raise LabError(
+                f"The {self.name} model has no distribution of its own for its counts.",
+                WayOut("Choose another noise", noise="sqrt"),
+                cause="no-distribution",
+            )
+        return self.distribution
+
+    def log_probability(self, x: ArrayLike, y: ArrayLike, values: Values) -> Array:
+        """ln P(the stages `y` follow the state `x`) under `distribution`. Both are rounded first."""
+        return np.asarray(self.law().log_probability(whole(x), whole(y), self.filled(values)), dtype=float)
+
+    def variance(self, x: ArrayLike, values: Values) -> Array:
+        """The variance of each stage at the next census under `distribution`."""
+        return _stacked(self.law().variance(np.asarray(x, dtype=float), self.filled(values)))
 
     def terms(self, x: ArrayLike, values: Values) -> Array:
         """The expected size of each flow, flows first."""
@@ -210,6 +311,14 @@ def whole(values: ArrayLike) -> Array:
     """Round to whole animals, halves up. The nudge saves halves such as 90 × 0.35 that floats put below."""
     rounded: Array = np.floor(np.asarray(values, dtype=float) + (0.5 + 1e-9))
     return rounded
+
+
+def _limits(parameter: Parameter) -> str:
+    if np.isinf(parameter.high):
+        return "finite" if np.isinf(parameter.low) else f"finite and at least {parameter.low:g}"
+    if np.isinf(parameter.low):
+        return f"finite and at most {parameter.high:g}"
+    return f"between {parameter.low:g} and {parameter.high:g}"
 
 
 def _stacked(parts: Sequence[Any]) -> Array:

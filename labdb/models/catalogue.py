@@ -1,6 +1,10 @@
-"""The models that labdb knows, by name. A new one is a file and a line in this table."""
+"""The models that labdb knows, by name. A new one is a file and a line in this table.
+
+The file sets `MODEL`, and may set `SETS` to its parameter sets.
+"""
 
 from importlib import import_module
+from types import ModuleType
 
 from labdb.errors import LabError, NotFound, unknown
 from labdb.models.base import Model
@@ -14,6 +18,14 @@ _SHIPPED = {
     "theta-logistic": "labdb.models.theta_logistic",
     "hassell": "labdb.models.hassell",
     "blowfly": "labdb.models.blowfly",
+    "stochastic-ricker": "labdb.models.stochastic_ricker",
+    "two-age-class": "labdb.models.two_age_class",
+    "rodriguez": "labdb.models.rodriguez",
+    "prout-mcchesney": "labdb.models.prout_mcchesney",
+    "life-cycle": "labdb.models.life_cycle",
+    "egg-larva": "labdb.models.egg_larva",
+    "serial-transfer": "labdb.models.serial_transfer",
+    "five-stage": "labdb.models.five_stage",
 }
 
 
@@ -22,9 +34,25 @@ def model_names() -> list[str]:
     return list(_SHIPPED)
 
 
+def model_module(name: str) -> ModuleType:
+    """The file of a shipped model."""
+    return import_module(_SHIPPED[name])
+
+
 def shipped_model(name: str | None) -> Model | None:
-    """One of labdb's own models. Reading a protocol asks only this, so it never loads a lab's code."""
-    return import_module(_SHIPPED[name]).MODEL if name in _SHIPPED else None
+    """One of labdb's own models. Reading a protocol asks only this, so it never loads a lab's code.
+
+    "blowfly@1" is an edition of a model, as a stored fit may need. Its file keeps those in `EARLIER`.
+    """
+    stem, at, edition = (name or "").partition("@")
+    if stem not in _SHIPPED:
+        return None
+    module = model_module(stem)
+    if not at:
+        current: Model = module.MODEL
+        return current
+    editions = [module.MODEL, *getattr(module, "EARLIER", {}).values()]
+    return next((model for model in editions if str(model.edition) == edition), None)
 
 
 def get_model(name: str) -> Model:

@@ -1,10 +1,13 @@
 """The four-stage model of Tribolium freemani, whose larvae put off pupating when crowded."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from labdb.models.base import Flow, Model, Parameter, Values
+from labdb.models.noise import Noise, diagonal
+from labdb.models.sets import ParameterSet
 
 
 def _pupating(density: Any, p: Values) -> Any:
@@ -76,9 +79,36 @@ MODEL = Model(
     ),
     source="Nerantzis 2011, Predicting induced chaos in the population dynamics of an insect species, "
     "MSc thesis, Imperial College London",
-    notes=(
-        "V is the medium in grams.",
+    notes=("V is the medium in grams.",),
+    assumptions=(
+        "Each larval stage's own density sets the share of it that pupates; the rest are delayed.",
+        "Cannibals meet their prey at random in well-mixed medium.",
+        "Fecundity and mortality do not change with an adult's age, or over the experiment.",
+    ),
+    misprints=(
         "The thesis prints the numerator of f as 1 + k, which gives negative larvae at low density, "
         "and leaves out the minus sign before c_pa.",
+    ),
+)
+
+_CONSTANT = ParameterSet(
+    "freemani-2011",
+    "freemani",
+    {
+        **{"b": 12.0854, "c_e1": 0.199552, "c_e2": 0.3611847, "c_ea": 0.3056472, "c_pa": 0.01},
+        **{"mu_1": 0.1133886, "mu_2": 0.1398072, "mu_a": 0.7, "h1": 1.5020831, "h2": 3.079823, "E": 0.55},
+    },
+    Noise("sqrt", manipulated=diagonal(0.1325, 0.0357, 0.0820, 0)),
+    "Nerantzis 2011, MSc thesis, Imperial College London; noise of the constant habitat",
+    imposed=("c_pa", "mu_a", "E"),
+)
+
+SETS = (
+    _CONSTANT,
+    replace(
+        _CONSTANT,
+        name="freemani-2011-fluctuating",
+        noise=Noise("sqrt", manipulated=diagonal(0.5308, 0.2571, 0.2526, 0)),
+        source="Nerantzis 2011, MSc thesis, Imperial College London; noise of the fluctuating habitats",
     ),
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from labdb.models.base import Array, Model, Parameter, Values
-from labdb.models.one_count import BOOK, RATES, best_of, capacities, crossed
+from labdb.models.one_count import ASSUMPTIONS, BOOK, RATES, best_of, capacities, crossed
 
 
 def _parts(x: Any, p: Values) -> tuple[Any, Any]:
@@ -56,9 +56,10 @@ MODEL = Model(
     start=(16,),
     equations=("N' = lambda N (1 + a N)^-beta",),
     source=f"Hassell, Lawton and May 1976, as given in {BOOK}, equation 3.1",
+    assumptions=ASSUMPTIONS,
     notes=(
         "The equilibrium is (lambda^(1/beta) - 1) / a, and its eigenvalue 1 - beta (1 - lambda^(-1/beta)).",
-        "The book misprints that eigenvalue.",
         "As beta grows it becomes the Ricker map: a fit that ends at beta = 100 is asking for that model.",
     ),
+    misprints=("The book's eigenvalue has lambda^(1/beta) where it should have lambda^(1/beta) - 1.",),
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from labdb.models.base import Model, Values
-from labdb.models.one_count import BOOK, CAPACITY, RATE, guess_r_and_k
+from labdb.models.one_count import ASSUMPTIONS, BOOK, CAPACITY, RATE, fly_set, guess_r_and_k
 
 
 def _crowding(x: Any, p: Values) -> Any:
@@ -34,9 +34,14 @@ MODEL = Model(
     start=(16,),
     equations=("N' = (1 + r) N / (1 + r N / K)",),
     source=f"{BOOK}, equation 2.2",
+    assumptions=ASSUMPTIONS,
     notes=(
         "The book writes a1 N / (1 + a2 N): a1 = 1 + r and a2 = r / K.",
         "The equilibrium is K, and its eigenvalue 1 / (1 + r): it is always stable.",
         "Fitted to a culture that overshoots, r grows without limit, as in the book's Table 2.2.",
     ),
+)
+
+SETS = (
+    fly_set("hl1-hyperbolic", "hyperbolic", {"r": 0.83, "K": 805}, "Table 2.2; Drosophila population HL1"),
 )

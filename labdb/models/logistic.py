@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from labdb.models.base import Model, Values
-from labdb.models.one_count import BOOK, CAPACITY, RATE, guess_r_and_k
+from labdb.models.one_count import ASSUMPTIONS, BOOK, CAPACITY, RATE, fly_set, guess_r_and_k
 
 
 def _growth(x: Any, p: Values) -> Any:
@@ -38,9 +38,15 @@ MODEL = Model(
     start=(16,),
     equations=("N' = N (1 + r (1 - N / K)), or 0 if that is negative",),
     source=f"{BOOK}, equation 2.1",
+    assumptions=ASSUMPTIONS,
     notes=(
         "The book writes N (a1 + a2 N): a1 = 1 + r and a2 = -r / K.",
         "The equilibrium is K, and its eigenvalue 1 - r.",
         "From above K (1 + r) / r it predicts no animals at all, which log noise cannot explain.",
     ),
+)
+
+SETS = (
+    fly_set("hl1-logistic", "logistic", {"r": 0.701, "K": 792}, "Table 2.2; Drosophila population HL1"),
+    fly_set("lh1-logistic", "logistic", {"r": 2.06, "K": 661}, "Table 2.2; Drosophila population LH1"),
 )

@@ -11,6 +11,10 @@ from labdb.models.base import Array, Model, Values, whole
 
 Matrix = tuple[tuple[float, ...], ...]
 POISSON_BINOMIAL = "poisson-binomial"
+# The model's own distribution of counts.
+MODEL_NOISE = "model"
+# The noises that give whole counts a probability, and have no covariance.
+COUNT_NOISES = (POISSON_BINOMIAL, MODEL_NOISE)
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ SCALES = {
     "sqrt": Scale(np.sqrt, lambda root: np.maximum(root, 0) ** 2, lambda count: 0.5 / np.sqrt(count)),
     "raw": Scale(np.asarray, lambda count: np.maximum(count, 0), np.ones_like),
 }
-NOISES = (*SCALES, POISSON_BINOMIAL)
+NOISES = (*SCALES, *COUNT_NOISES)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,11 @@ class Noise:
         if self.kind not in NOISES:
             raise unknown("noise model", self.kind, NOISES)
 
+    @property
+    def is_count(self) -> bool:
+        """Whether it gives whole counts a probability, and so has no Σ."""
+        return self.kind in COUNT_NOISES
+
     def covariance(self, manipulated: bool) -> Array:
         """Σ for cultures with or without an imposed rate. What one group lacks, it takes from the other."""
         groups = [self.manipulated, self.control] if manipulated else [self.control, self.manipulated]
@@ -53,7 +62,13 @@ class Noise:
         return own
 
 
+def usual_noise(model: Model) -> str:
+    """The kind of noise that a model is fitted with unless another is asked for."""
+    return MODEL_NOISE if model.distribution else "sqrt"
+
+
 def diagonal(*variances: float) -> Matrix:
+    """The covariance of stages whose noises are independent."""
     return tuple(map(tuple, np.diag(variances).tolist()))
 
 
@@ -70,6 +85,8 @@ def draw(
     """Random stages at the next census. A stage that nothing feeds stays empty, whatever the noise."""
     if noise and noise.kind == POISSON_BINOMIAL:
         return _draw_animals(model, np.asarray(x, dtype=float), values, rng)
+    if noise and noise.kind == MODEL_NOISE:
+        return np.array(model.law().sample(whole(x), model.filled(values), rng), dtype=float)
     if noise is None:
         return model.predict(x, values, lattice=lattice)
     mean, scale = np.maximum(model.predict(x, values), 0), SCALES[noise.kind]

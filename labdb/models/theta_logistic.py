@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from labdb.models.base import Array, Model, Parameter, Values
-from labdb.models.one_count import BOOK, CAPACITY, RATE, RATES, best_of, capacities, crossed
+from labdb.models.one_count import ASSUMPTIONS, BOOK, CAPACITY, RATE, RATES, best_of, capacities, crossed
 
 
 def _parts(x: Any, p: Values) -> tuple[Any, Any]:
@@ -52,6 +52,7 @@ MODEL = Model(
     start=(16,),
     equations=("N' = N exp(r (1 - (N / K)^theta))",),
     source=f"{BOOK}, chapter 2, after Turelli and Petry 1980",
+    assumptions=ASSUMPTIONS,
     notes=(
         "This is the exponential form, which never goes negative; at theta = 1 it is the Ricker map.",
         "The equilibrium is K, and its eigenvalue 1 - r theta.",

@@ -11,6 +11,7 @@ import numpy as np
 
 from labdb.errors import LabError
 from labdb.models.base import Array, Flow, Model, Parameter, Values
+from labdb.models.distribution import CountDistribution
 from labdb.words import amount, listing
 
 Step = Callable[[Any, Values], Sequence[Any]]
@@ -22,14 +23,25 @@ def vetted(model: Model) -> Model:
     """The model with a step that takes arrays and fails only by LabError. Refuses one that is unsound."""
     model = _well_formed(model)
     model = model.at_interval(model.interval_days)
-    typical = {each.name: each.typical for each in model.parameters if each.setting is None}
+    typical = {name: model.parameter(name).typical for name in model.estimated}
     x, values = np.resize(np.array(model.start, dtype=float), model.size), model.filled(typical)
     with np.errstate(all="ignore"):
         model = replace(model, step=_guarded(model, "step", _array_step(model, x, values)))
         model = _with_sound_derivatives(model, x, values)
     hooks = {key: getattr(model, key) for key in ("by_state", "by_parameter", "guess", "r0")}
     guarded: dict[str, Any] = {key: hook and _guarded(model, key, hook) for key, hook in hooks.items()}
-    return replace(model, **guarded)
+    # Only the step and derivatives that were checked above may be used.
+    return replace(model, **guarded, step_with_slopes=None, distribution=_guarded_distribution(model))
+
+
+def _guarded_distribution(model: Model) -> CountDistribution | None:
+    if model.distribution is None:
+        return None
+    if not isinstance(model.distribution, CountDistribution):
+        raise LabError("its distribution must be a CountDistribution(log_probability, variance, sample).")
+    keys = ("log_probability", "variance", "sample")
+    guarded: dict[str, Any] = {key: _guarded(model, key, getattr(model.distribution, key)) for key in keys}
+    return replace(model.distribution, **guarded)
 
 
 def explained(error: BaseException, file: str | None) -> str:
@@ -51,11 +63,11 @@ def _well_formed(model: Model) -> Model:
         raise LabError('it needs parameters, as in parameters=[Parameter("r", typical=2)].')
     if not callable(model.step):
         raise LabError("its step must be a function of the state and the values.")
-    names = [each.name for each in model.parameters]
+    names = [parameter.name for parameter in model.parameters]
     _check_names("stage", model.stages, ("dead",))
     _check_names("parameter", names, _GIVEN_TO_EVERY_STEP)
-    for each in model.parameters:
-        _check_parameter(each)
+    for parameter in model.parameters:
+        _check_parameter(parameter)
     for flow in model.flows:
         _check_flow(flow, model.stages, names)
     if model.deaths and (model.deaths[0] not in model.stages or model.deaths[1] not in names):
@@ -76,6 +88,8 @@ def _well_formed(model: Model) -> Model:
         interval_days=model.step_days or model.interval_days,
         equations=_lines(model.equations),
         notes=_lines(model.notes),
+        assumptions=_lines(model.assumptions),
+        misprints=_lines(model.misprints),
     )
 
 
@@ -93,9 +107,8 @@ def _check_names(kind: str, names: Sequence[str], taken: Sequence[str]) -> None:
 
 def _check_parameter(parameter: Parameter) -> None:
     usual = parameter.typical if parameter.setting is None else parameter.setting
-    if not (
-        parameter.low <= usual <= parameter.high and parameter.low < parameter.high and np.isfinite(usual)
-    ):
+    within = parameter.low <= usual <= parameter.high and np.isfinite(usual)
+    if not (within and parameter.low < parameter.high):
         raise LabError(
             f"{parameter.name} is usually {usual:g}, but runs from {parameter.low:g} to {parameter.high:g}. "
             "Set typical between low and high."
@@ -103,8 +116,8 @@ def _check_parameter(parameter: Parameter) -> None:
 
 
 def _check_flow(flow: Flow, stages: Sequence[str], names: Sequence[str]) -> None:
-    strangers = [each for each in (flow.stage, flow.source) if each is not None and each not in stages]
-    strangers += [each for each in flow.parameters if each not in names]
+    strangers = [stage for stage in (flow.stage, flow.source) if stage is not None and stage not in stages]
+    strangers += [name for name in flow.parameters if name not in names]
     if strangers:
         raise LabError(f"a flow names {listing(strangers)}, which the model lacks. Check its flows.")
 
@@ -119,7 +132,7 @@ def _guarded(model: Model, what: str, function: Callable[..., Any]) -> Callable[
     def guarded(*args: Any) -> Any:
         try:
             # Copies, since a function that changes its arguments would change the caller's counts.
-            return function(*(each.copy() if isinstance(each, np.ndarray | dict) else each for each in args))
+            return function(*(arg.copy() if isinstance(arg, np.ndarray | dict) else arg for arg in args))
         except (Exception, SystemExit) as error:
             place = f" in {file}" if file else ""
             raise LabError(
@@ -158,7 +171,8 @@ def _array_step(model: Model, x: Array, values: Values) -> Step:
 def _one_by_one(step: Step, terms: int) -> Callable[[Any, Values], Any]:
     def stepped(x: Array, p: Values) -> Array:
         shape = np.broadcast_shapes(x.shape[1:], *map(np.shape, p.values()))
-        rows = np.array([np.broadcast_to(each, shape).ravel() for each in (*x, *p.values())], dtype=float).T
+        columns = [np.broadcast_to(array, shape).ravel() for array in (*x, *p.values())]
+        rows = np.array(columns, dtype=float).T
         names, results = list(p), []
         # Plain floats are several times quicker than numpy's, one at a time.
         for state, values in zip(rows[:, : len(x)], rows[:, len(x) :].tolist(), strict=True):
@@ -191,7 +205,7 @@ def _with_sound_derivatives(model: Model, x: Array, values: Values) -> Model:
     plain = replace(model, by_state=None, by_parameter=None)
     slopes: dict[str, Callable[[Model, Array, Values], Array]] = {
         "by_state": Model.jacobian,
-        "by_parameter": lambda each, x, p: each.sensitivity(x, p, each.estimated),
+        "by_parameter": lambda tried, x, p: tried.sensitivity(x, p, tried.estimated),
     }
     states, varied = _spread(x, values)
     for key, slope in slopes.items():

@@ -6,11 +6,12 @@ from math import exp, log
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from labdb.errors import LabError
 from labdb.models.base import whole
 from labdb.models.catalogue import get_model, model_names
-from labdb.models.sets import get_parameter_set
+from labdb.models.sets import PARAMETER_SETS, get_parameter_set
 
 LPA = {"b": 10, "c_el": 0.01, "c_ea": 0.02, "c_pa": 0.005, "mu_l": 0.2, "mu_a": 0.1}
 VALUES = {
@@ -22,8 +23,14 @@ VALUES = {
     "theta-logistic": {"r": 1.2, "K": 200, "theta": 2},
     "hassell": {"lambda": 16, "a": 0.01, "beta": 2},
     "blowfly": {"P": 6, "N0": 500, "delta": 0.2},
+    "stochastic-ricker": {"R": 9, "alpha": 0.01},
 }
-ONE_COUNT = list(VALUES)[2:]
+# A model that has a parameter set needs no line here.
+for values in PARAMETER_SETS.values():
+    VALUES.setdefault(values.model, values.values)
+ONE_COUNT = [name for name in VALUES if len(get_model(name).stages) == 1 and get_model(name).guess]
+# Eggs arrive in the egg-larva model whatever the count.
+CLOSED = [name for name in VALUES if name != "egg-larva"]
 
 
 def states(model, count=6):
@@ -31,7 +38,7 @@ def states(model, count=6):
 
 
 def test_every_shipped_model_is_tested_here():
-    assert list(VALUES) == model_names()
+    assert set(VALUES) == set(model_names())
 
 
 @pytest.mark.parametrize(
@@ -44,11 +51,11 @@ def test_every_shipped_model_is_tested_here():
         ("ricker", [100], [100 * exp(1.1)]),
         ("theta-logistic", [100], [100 * exp(0.9)]),
         ("hassell", [100], [400]),
-        ("blowfly", [100, 0, 0, 0, 0, 0, 0, 500], [100 * exp(-0.4) + (1 - exp(-0.4)) * 30 * 500 / exp(1)]),
+        ("blowfly@1", [100, 0, 0, 0, 0, 0, 0, 500], [100 * exp(-0.4) + (1 - exp(-0.4)) * 30 * 500 / exp(1)]),
     ],
 )
 def test_one_step_matches_a_hand_calculation(name, state, expected):
-    assert get_model(name).predict(state, VALUES[name]) == pytest.approx(expected)
+    assert get_model(name).predict(state, VALUES[name.partition("@")[0]]) == pytest.approx(expected)
 
 
 def test_twice_the_medium_halves_cannibalism():
@@ -110,11 +117,11 @@ def test_parameter_derivatives_match_finite_differences(name):
         assert each.sensitivity(x, values, model.estimated) == pytest.approx(expected, rel=1e-5, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", VALUES)
+@pytest.mark.parametrize("name", CLOSED)
 def test_an_empty_culture_stays_empty_and_has_finite_derivatives(name):
     model, values = get_model(name), VALUES[name]
     empty = np.zeros(model.size)
-    with np.errstate(all="raise"):
+    with np.errstate(all="raise", under="ignore"):
         assert not model.predict(empty, values).any()
         assert np.isfinite(model.jacobian(empty, values)).all()
         assert not model.sensitivity(empty, values, model.estimated).any()
@@ -129,13 +136,12 @@ def test_arrays_of_states_and_values_step_as_each_would_alone(name):
     assert model.advance(x, {**values, key: scaled}) == pytest.approx(np.transpose(alone))
 
 
-@pytest.mark.parametrize("name", VALUES)
+@pytest.mark.parametrize("name", [name for name in VALUES if get_model(name).r0])
 def test_a_small_culture_grows_only_if_r0_is_above_one(name):
     model = get_model(name)
     values = model.filled(VALUES[name] | ({"E": 0} if name == "freemani" else {}))
-    key = model.estimated[0]
-    # Each first parameter scales R0, but for r, which is 0 where R0 is 1.
-    balanced = values | {key: 0 if key == "r" else values[key] / model.r0(values)}
+    key = "b0" if name == "life-cycle" else model.estimated[0]
+    balanced = values | {key: brentq(lambda value: model.r0(values | {key: value}) - 1, -3, values[key])}
     assert model.r0(balanced) == pytest.approx(1)
     slopes = model.jacobian(np.zeros(model.size), balanced)
     assert np.abs(np.linalg.eigvals(slopes)).max() == pytest.approx(1, abs=1e-4)
@@ -195,17 +201,17 @@ def test_the_blowfly_equilibrium_is_the_same_at_any_interval(days):
 def test_a_blowfly_step_solves_the_differential_equation():
     recruits = 6 * 800 * exp(-800 / 500)
     exact = solve_ivp(lambda t, n: recruits - 0.2 * n, (0, 7), [300], rtol=1e-9).y[0, -1]
-    assert get_model("blowfly").at_interval(7).predict([300, 9, 800], VALUES["blowfly"]) == pytest.approx(
+    assert get_model("blowfly@1").at_interval(7).predict([300, 9, 800], VALUES["blowfly"]) == pytest.approx(
         exact
     )
 
 
 def test_a_delayed_state_keeps_the_earlier_censuses_in_order():
-    assert get_model("blowfly").at_interval(7).advance([3, 2, 1], VALUES["blowfly"])[1:].tolist() == [3, 2]
+    assert get_model("blowfly@1").at_interval(7).advance([3, 2, 1], VALUES["blowfly"])[1:].tolist() == [3, 2]
 
 
 def test_a_delay_that_is_not_a_whole_number_of_intervals_is_rounded_and_said():
-    model = get_model("blowfly")
+    model = get_model("blowfly@1")
     assert model.at_interval(2).interval_warning() is None
     odd = model.at_interval(4, {"D": 14.8})
     assert odd.lags == 4

@@ -46,7 +46,7 @@ def test_every_set_is_complete_cited_and_survives_json(name):
     model = get_model(values.model)
     model.check(values.values)
     assert values.source
-    for manipulated in (False, True):
+    for manipulated in () if values.noise.is_count else (False, True):
         sigma = values.noise.covariance(manipulated)
         assert sigma.shape == (len(model.stages),) * 2
         assert np.linalg.eigvalsh(sigma).min() >= 0
