@@ -5,12 +5,12 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
-from operator import itemgetter
 from typing import Any
 
 from labdb.experiment.census import Census, details_from
 from labdb.protocol.counts import DEAD
 from labdb.protocol.instruction import Instruction
+from labdb.store.bulk import insert_columns
 from labdb.store.tables.censuses import revisions
 from labdb.store.transaction import ExperimentTransaction, to_json
 
@@ -23,6 +23,7 @@ _RECIPE_1 = (
 # By the prefix of the checksum.
 _RECIPES = {"": _RECIPE_1, "2:": (*_RECIPE_1, "details")}
 _LATEST = "2:"
+_SEPARATOR = "\x1f"
 
 # What `row_of` writes and `census_of` reads, in this order.
 COLUMNS = _RECIPES[_LATEST]
@@ -107,23 +108,20 @@ def census_of(row: Sequence[Any], culture_names: Mapping[int, str]) -> Census:
 
 
 def insert(transaction: ExperimentTransaction, rows: list[Row], request: str | None = None) -> None:
-    """Add rows with their checksums, straight through the driver.
+    """Add rows with their checksums. It works by columns, since in bulk most are the same throughout."""
+    columns = {name: _squeezed(values) for name, values in zip(COLUMNS, zip(*rows, strict=True), strict=True)}
+    varying = [values for values in columns.values() if len(values) > 1]
+    texts = ("%s" if len(values) > 1 else str(values[0]).replace("%", "%%") for values in columns.values())
+    template = _SEPARATOR.join(texts)
+    fillings = zip(*varying, strict=True) if varying else [()] * len(rows)
+    checksums = tuple([_checksum(_LATEST, template % filling) for filling in fillings])
+    columns |= {"checksum": checksums, "experiment_id": (transaction.id,), "request": (request,)}
+    insert_columns(transaction.connection, revisions.name, columns)
 
-    SQLAlchemy's work on each parameter would double the time of an import. The driver is slow to bind
-    None, so columns that are empty throughout are left out.
-    """
-    used = [place for place in range(len(COLUMNS)) if any(row[place] is not None for row in rows)]
-    names = [*(COLUMNS[place] for place in used), "checksum", "experiment_id"]
-    constants: Row = (transaction.id,)
-    if request is not None:
-        names, constants = [*names, "request"], (*constants, request)
-    pick = itemgetter(*used)
-    values = [(*pick(row), _checksum(_LATEST, row), *constants) for row in rows]
-    mark = "?" if transaction.connection.dialect.paramstyle == "qmark" else "%s"
-    columns, marks = ", ".join(f'"{name}"' for name in names), ", ".join([mark] * len(names))
-    transaction.connection.exec_driver_sql(
-        f"INSERT INTO {revisions.name} ({columns}) VALUES ({marks})", values
-    )
+
+def _squeezed(values: Row) -> Row:
+    """A column's one value, if it has no other."""
+    return values[:1] if values[0] == values[-1] and values.count(values[0]) == len(values) else values
 
 
 def is_as_stored(row: Mapping[str, Any]) -> bool:
@@ -132,14 +130,12 @@ def is_as_stored(row: Mapping[str, Any]) -> bool:
     recipe = _RECIPES.get(version + colon)
     if recipe is None or any(row[name] is not None for name in COLUMNS if name not in recipe):
         return False
-    return bool(row["checksum"] == _checksum(version + colon, tuple(row[name] for name in recipe)))
+    text = _SEPARATOR.join([str(row[name]) for name in recipe])
+    return bool(row["checksum"] == _checksum(version + colon, text))
 
 
-_FORMATS = {version: "\x1f".join(["%s"] * len(recipe)) for version, recipe in _RECIPES.items()}
-
-
-def _checksum(version: str, values: Row) -> str:
-    return version + blake2b((_FORMATS[version] % values).encode(), digest_size=12).hexdigest()
+def _checksum(version: str, text: str) -> str:
+    return version + blake2b(text.encode(), digest_size=12).hexdigest()
 
 
 def _counts(counts: Mapping[str, int | None]) -> str:

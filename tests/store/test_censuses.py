@@ -111,7 +111,8 @@ def test_a_design_in_memory_gives_way_to_another_programs_change(lab, database):
     with reading(lab, "x") as transaction:
         assert transaction.experiment.cultures["1"].status == "active"
     with open_lab(database, "other") as other, writing(other, "x") as transaction:
-        experiments.set_culture_status(transaction, "1", "lost", 14)
+        lost = replace(transaction.experiment.cultures["1"], status="lost", until_day=14)
+        experiments.update_culture(transaction, lost)
     with reading(lab, "x") as transaction:
         assert transaction.experiment.cultures["1"].status == "lost"
 
@@ -133,28 +134,9 @@ def test_details_come_back_exactly_and_are_covered_by_the_checksum(transaction):
 
 
 def test_a_row_under_the_first_recipe_verifies_until_it_is_changed_or_added_to():
-    texts = [
-        "1",
-        "1",
-        "14",
-        "done",
-        '{"A":7}',
-        '{"A":7}',
-        '{"A":7}',
-        "{}",
-        "None",
-        "{}",
-        "20.0",
-        "2026-01-19",
-        "tom",
-        "",
-        "1",
-        "1",
-        "counted",
-        "tom",
-        "then",
-        "",
-    ]
+    states = ['{"A":7}'] * 3
+    texts = ["1", "1", "14", "done", *states, "{}", "None", "{}", "20.0", "2026-01-19", "tom", ""]
+    texts += ["1", "1", "counted", "tom", "2026-01-19T10:00:00.000000+00:00", ""]
     row = {name: None if text == "None" else text for name, text in zip(COLUMNS[:20], texts, strict=True)}
     row |= {"details": None, "checksum": blake2b("\x1f".join(texts).encode(), digest_size=12).hexdigest()}
     assert is_as_stored(row)
@@ -178,4 +160,12 @@ def test_the_slim_path_stores_what_the_full_one_would(transaction):
     assert (first.medium_g, first.date, first.counted_by, first.note) == (20, date, "Zoë", "100%")
     assert (second.counted, second.adjustment, second.medium_g) == (whole | {"P": None}, {}, None)
     assert (third.counted["A"], third.returned["A"], third.rates) == (None, 7, {"mu_a": 0.5})
+    assert list(verify.altered(transaction)) == []
+
+
+def test_bulk_rows_keep_their_order_and_values_across_blocks(transaction):
+    given = [census(day=14 * n, note=f"{n}%s", date=dt.date(2026, 1, 1 + n % 28)) for n in range(1, 500)]
+    censuses.append_many(transaction, given)
+    stored = censuses.history(transaction, "1")[1:]
+    assert [replace(one, user="", at=None) for one in stored] == given
     assert list(verify.altered(transaction)) == []

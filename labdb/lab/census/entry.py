@@ -28,6 +28,7 @@ from labdb.lab.inputs import clean_reason, clean_text
 from labdb.lab.session import Lab, reading, writing
 from labdb.protocol.counts import Counts, Typed
 from labdb.store import censuses
+from labdb.store.transaction import ExperimentTransaction
 from labdb.words import when
 
 
@@ -115,19 +116,23 @@ def miss_census(lab: Lab, experiment: str, culture: str, note: str, **moment: Un
     """Record that a culture was not counted. Rules that look back cannot prescribe at its next census."""
     note = clean_reason(note, "A missed census")
     with writing(lab, experiment) as transaction:
-        name, day = place(transaction, culture, moment)
-        known = around(transaction, name, day)
-        if stored := known.get((name, day)):
-            if stored.status == "missed":
-                raise Conflict(f"Culture {name} is marked missed at {when(day)} already.")
-            raise AlreadyEntered(stored)
-        check_free(transaction, name, day)
-        nothing: Counts = dict.fromkeys(transaction.experiment.protocol.stage_names)
-        version = transaction.experiment.version_on(day).number
-        census = Census(
-            name, number_of(transaction, name, day), day, "missed", nothing, nothing, nothing, note=note
-        )
-        return save(transaction, replace(census, protocol_version=version), "missed", known, note)
+        return record_missed(transaction, *place(transaction, culture, moment), note)
+
+
+def record_missed(transaction: ExperimentTransaction, name: str, day: int, note: str) -> Entry:
+    """Mark a census missed within a caller's transaction. It refuses before it writes."""
+    known = around(transaction, name, day)
+    if stored := known.get((name, day)):
+        if stored.status == "missed":
+            raise Conflict(f"Culture {name} is marked missed at {when(day)} already.")
+        raise AlreadyEntered(stored)
+    check_free(transaction, name, day)
+    nothing: Counts = dict.fromkeys(transaction.experiment.protocol.stage_names)
+    version = transaction.experiment.version_on(day).number
+    census = Census(
+        name, number_of(transaction, name, day), day, "missed", nothing, nothing, nothing, note=note
+    )
+    return save(transaction, replace(census, protocol_version=version), "missed", known, note)
 
 
 def get_census(lab: Lab, experiment: str, culture: str, **moment: Unpack[When]) -> Entry:

@@ -174,6 +174,11 @@ def save(
     return entry_of(transaction, stored, issue_waiting(transaction, others))
 
 
+def reissue(transaction: ExperimentTransaction) -> list[Census]:
+    """Bring every unconfirmed census up to date, after a change to the design or an import."""
+    return issue_waiting(transaction, censuses.unconfirmed(transaction, of_stopped=True))
+
+
 def issue_waiting(transaction: ExperimentTransaction, candidates: Iterable[Census]) -> list[Census]:
     """Prescribe for unconfirmed censuses that had no instruction and can now have one.
 
