@@ -35,6 +35,8 @@ class Effort:
     extra: tuple[int, ...] = ()
 
 
+# For shares of many draws, in which a few unsettled orbits matter little.
+BRIEF = Effort((300, 1600))
 QUICK = Effort((400, 3000), (10_000,))
 STANDARD = Effort((400, 2000, 10_000))
 THOROUGH = Effort(STANDARD.rounds, (50_000,))
