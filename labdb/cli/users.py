@@ -1,7 +1,6 @@
 """labdb user: accounts for the server."""
 
 import sys
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -16,7 +15,7 @@ commands = shared.group(app, "user", "Accounts and tokens for the server.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The name that goes in the trail.")]
 Label = Annotated[str, typer.Argument(metavar="LABEL", help="What the token is for.")]
 FromStdin = Annotated[bool, typer.Option("--password-stdin", help="Read the password from standard input.")]
-_ROLES = "viewer, technician or scientist."
+_ROLES = "viewer, technician, scientist or admin."
 
 
 def _password(from_stdin: bool) -> str:
@@ -42,10 +41,10 @@ def add(
 
     Example: labdb user add maria --role scientist
     """
-    from labdb.lab.maintenance.accounts import add_user
+    from labdb.lab.maintenance.accounts import add_user, with_article
 
     account = add_user(shared.lab(), name, _password(password_stdin), role)
-    show.line(f"{account.name} can log in, as a {account.role}.")
+    show.line(f"{account.name} can log in, as {with_article(account.role)}.")
 
 
 @commands.command("list")
@@ -58,18 +57,23 @@ def list_all(json: Json = False) -> None:
 
     found = list_users(shared.lab())
     if json:
-        show.as_json([asdict(each) for each in found])
+        show.as_json([account.to_json() for account in found])
     elif found:
         show.table(
             ["name", "role", "state", "tokens"],
             (
-                [each.name, each.role, "active" if each.active else "disabled", ", ".join(each.tokens)]
-                for each in found
+                [
+                    account.name,
+                    account.role,
+                    "active" if account.active else "disabled",
+                    ", ".join(account.tokens),
+                ]
+                for account in found
             ),
         )
     else:
         show.line(
-            "There are no accounts, so the server works on this computer only. Make one with labdb user add."
+            "There are no accounts, so the server works on this computer only.\nMake one with labdb user add."
         )
 
 
@@ -91,10 +95,10 @@ def role(name: Name, role: Annotated[str, typer.Argument(metavar="ROLE", help=_R
 
     Example: labdb user role maria viewer
     """
-    from labdb.lab.maintenance.accounts import change_user
+    from labdb.lab.maintenance.accounts import change_user, with_article
 
     account = change_user(shared.lab(), name, role=role)
-    show.line(f"{account.name} is a {account.role}.")
+    show.line(f"{account.name} is {with_article(account.role)}.")
 
 
 @commands.command()

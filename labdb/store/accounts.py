@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, or_, select
 
+from labdb.serialise import Serialisable
 from labdb.store.tables.accounts import accounts, credentials
 from labdb.store.transaction import signature
 
@@ -20,8 +21,8 @@ _HOLDER = (
 
 
 @dataclass(frozen=True)
-class Account:
-    """`tokens` holds the labels of the tokens in date, where accounts are listed."""
+class Account(Serialisable):
+    """Someone who may log in. `tokens` holds the labels of the tokens in date, where accounts are listed."""
 
     name: str
     role: str
@@ -30,10 +31,12 @@ class Account:
 
 
 def any_exist(connection: Connection) -> bool:
+    """Whether there is any account, even a disabled one."""
     return connection.execute(_ANY).first() is not None
 
 
 def listed(connection: Connection, now: dt.datetime) -> list[Account]:
+    """The accounts, oldest first, with the tokens that are in date at `now`."""
     tokens = connection.execute(
         select(_c.account_id, _c.label).where(_c.kind == "token", _IN_DATE).order_by(_c.id),
         {"now": _stamp(now)},
@@ -51,11 +54,13 @@ def password_hash(connection: Connection, name: str) -> str | None:
 
 
 def add(connection: Connection, name: str, role: str, hashed: str, user: str) -> None:
+    """Store a new account, made by `user`."""
     row = {"name": name, "role": role, "password_hash": hashed, "active": True, **signature(user)}
     connection.execute(accounts.insert(), row)
 
 
 def change(connection: Connection, name: str, **values: Any) -> None:
+    """Set some of an account's columns."""
     connection.execute(accounts.update().where(_a.name == name).values(**values))
 
 
@@ -68,11 +73,13 @@ def grant(
     until: dt.datetime | None,
     user: str,
 ) -> None:
+    """Store the hash of a new login, token or calendar key."""
     row = {"kind": kind, "label": label, "secret_hash": hashed, "expires_at": until and _stamp(until)}
     connection.execute(credentials.insert().values(account_id=_id_of(name), **row, **signature(user)))
 
 
 def holder(connection: Connection, kind: str, hashed: str, now: dt.datetime) -> Account | None:
+    """The active account that holds this credential, if it is in date."""
     row = connection.execute(_HOLDER, {"secret": hashed, "kind": kind, "now": _stamp(now)}).first()
     return Account(*row) if row else None
 
@@ -84,10 +91,12 @@ def revoke(connection: Connection, name: str, **having: str) -> None:
 
 
 def forget(connection: Connection, hashed: str) -> None:
+    """Remove the credential with this hash."""
     connection.execute(credentials.delete().where(_c.secret_hash == hashed))
 
 
 def forget_expired(connection: Connection, now: dt.datetime) -> None:
+    """Remove all credentials that are out of date."""
     connection.execute(credentials.delete().where(_c.expires_at <= _stamp(now)))
 
 

@@ -1,12 +1,13 @@
-"""Who is asking, and whether they may. A route gets its lab only from one of the three roles here."""
+"""Who is asking, and whether they may. A route gets its lab only from one of the four roles here."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated
 from urllib.parse import unquote
 
 from fastapi import Depends, HTTPException, Request
 
-from labdb.lab.maintenance.accounts import ROLES, has_users, holder_of
+from labdb.lab.maintenance.accounts import ROLES, has_users, holder_of, with_article
 from labdb.lab.session import Lab
 
 LOGIN_COOKIE, NAME_COOKIE, NAME_HEADER = "labdb_login", "labdb_name", "labdb-user"
@@ -22,10 +23,23 @@ class Visitor:
     logged_in: bool
 
     def may(self, role: str) -> bool:
+        """Whether the visitor has this role, or a higher one."""
         return ROLES.index(self.role) >= ROLES.index(role)
 
 
+def cookie_name(request: Request, name: str) -> str:
+    """A browser shares its cookies among all ports of a host, so each lab's are named after its port."""
+    port = re.search(r":([0-9]+)$", request.headers.get("host", ""))
+    return f"{name}_{port[1]}" if port else name
+
+
+def read_cookie(request: Request, name: str) -> str:
+    """This lab's cookie, or else one that was set before cookies were named after the port."""
+    return request.cookies.get(cookie_name(request, name)) or request.cookies.get(name, "")
+
+
 def from_script(request: Request) -> bool:
+    """Whether the answer should be JSON rather than a page."""
     return (
         str(request.scope["path"]).startswith(("/api/", "/openapi.json"))
         or "authorization" in request.headers
@@ -47,15 +61,15 @@ def needs_login(request: Request) -> bool:
 def _visitor(request: Request, role: str) -> Visitor:
     lab, script = request.app.state.lab, from_script(request)
     if not needs_login(request):
-        name = unquote(request.headers.get(NAME_HEADER) or request.cookies.get(NAME_COOKIE, ""))
-        if not (name or script or role == "viewer"):
+        name = unquote(request.headers.get(NAME_HEADER) or read_cookie(request, NAME_COOKIE))
+        if not (name or script or role in ("viewer", "admin")):
             raise HTTPException(401, "Give your name first.")
-        return Visitor(name, ROLES[-1], logged_in=False)
+        return Visitor(name, "scientist", logged_in=False)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         account = holder_of(lab, "token", token.strip())
     else:
-        account = holder_of(lab, "login", request.cookies.get(LOGIN_COOKIE, ""))
+        account = holder_of(lab, "login", read_cookie(request, LOGIN_COOKIE))
     if account is None:
         raise HTTPException(
             401,
@@ -76,15 +90,20 @@ class Needs:
         lab: Lab = request.app.state.lab
         lab = lab.as_user(visitor.name) if visitor.name else lab
         request.state.visitor = visitor
-        if not visitor.may(self.role):
+        if visitor.may(self.role):
+            return lab
+        if not visitor.logged_in:
             raise HTTPException(
-                403,
-                f"That takes a {self.role}, and {visitor.name} is a {visitor.role}. "
-                "Ask a colleague who is, or have your role changed with labdb user role.",
+                403, "That takes an admin. Make the first in the terminal: labdb user add NAME --role admin."
             )
-        return lab
+        raise HTTPException(
+            403,
+            f"That takes {with_article(self.role)}, and {visitor.name} is {with_article(visitor.role)}. "
+            "Ask a colleague who is, or ask the lab's admin to change your role.",
+        )
 
 
 Viewer = Annotated[Lab, Depends(Needs("viewer"))]
 Technician = Annotated[Lab, Depends(Needs("technician"))]
 Scientist = Annotated[Lab, Depends(Needs("scientist"))]
+Admin = Annotated[Lab, Depends(Needs("admin"))]

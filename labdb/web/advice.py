@@ -74,7 +74,7 @@ def _address(action: str, arguments: Mapping[str, object]) -> str:
 
 
 def advice_json(message: Message) -> JsonObject:
-    """A message's cause and ways out. An argument that the reader must supply is listed in `needs`."""
+    """A message's cause and ways out, where it has them. `needs` lists what the reader must supply."""
     ways_out = [
         {
             "text": way_out.text,
@@ -84,7 +84,7 @@ def advice_json(message: Message) -> JsonObject:
         }
         for way_out in message.ways_out
     ]
-    return {"cause": message.cause or None, "ways_out": ways_out}
+    return {key: value for key, value in {"cause": message.cause, "ways_out": ways_out}.items() if value}
 
 
 def _plain(value: object) -> object:

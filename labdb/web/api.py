@@ -1,76 +1,101 @@
-"""The JSON API. Routes are named after the commands, and give what those print with --json."""
+"""The JSON API. Routes are named after the commands, and give what those print with --json.
 
-from typing import Annotated, Any
+A line of the table makes a route from a use case, which then takes that function's arguments.
+"""
+
+import datetime as dt
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.security import HTTPBearer
 
-from labdb.errors import LabError, NotFound
-from labdb.lab import experiments
-from labdb.lab.analysis.fitting import latest_fit
-from labdb.lab.census import corrections, entry, flags
-from labdb.lab.census.agenda import get_due
-from labdb.lab.census.series import get_history, load_record
-from labdb.lab.events import add_event, list_events
+from labdb.errors import NotFound
+from labdb.experiment.experiment import Experiment
+from labdb.lab import events, experiments, photos
+from labdb.lab.analysis import dynamics, fitting, forecasting, simulation, stability
+from labdb.lab.census import agenda, corrections, entry, flags, series
+from labdb.lab.search import search
 from labdb.lab.session import Lab
 from labdb.web import jobs, schemas
 from labdb.web.access import Scientist, Technician, Viewer
-from labdb.web.forms import Form, shipped_text
+from labdb.web.forms import Form
 from labdb.web.replies import as_json
+from labdb.web.routes import Route, add_route
 from labdb.web.views.importing import imported
-from labdb.web.worker import in_worker
+from labdb.web.views.photos import attached
+from labdb.web.worker import LONG
 
 ABOUT = (
     "Post a census and get its instruction. In a lab with accounts, send a token from `labdb user token`; "
     "in one without, the header Labdb-User names who is working."
 )
 
+
+def _create(
+    lab: Lab,
+    experiment: str,
+    protocol: str | None = None,
+    text: str | None = None,
+    start: dt.date | str | None = None,
+    seed: int | None = None,
+) -> Experiment:
+    """Lay out an experiment's cultures, and store week 0."""
+    return experiments.create_experiment(lab, experiment, text=text, start=start, seed=seed)
+
+
+def _latest_fit(lab: Lab, experiment: str) -> object:
+    """The latest stored fit."""
+    if (latest := fitting.latest_fit(lab, experiment)) is None:
+        raise NotFound(f"{experiment} has no fit yet. Post to /api/fit to make one.")
+    return latest
+
+
+_ENTRY, _FLAGS = schemas.Entry, list[schemas.Flag]
+ROUTES = (
+    Route("POST census/add", "technician", entry.add_census, gives=_ENTRY),
+    Route("POST census/done", "technician", entry.confirm_census, gives=_ENTRY),
+    Route("POST census/recount", "technician", corrections.recount_census, gives=_ENTRY),
+    Route("POST census/correct", "technician", corrections.correct_census, gives=_ENTRY),
+    Route("POST census/move", "technician", corrections.move_census, gives=_ENTRY),
+    Route("POST census/miss", "technician", entry.miss_census, gives=_ENTRY),
+    Route("POST census/void", "technician", corrections.void_census),
+    Route("GET census/show", "viewer", entry.get_census, gives=_ENTRY),
+    Route("GET due", "viewer", agenda.get_due),
+    Route("GET experiment/list", "viewer", experiments.list_experiments),
+    Route("GET experiment/show", "viewer", experiments.get_experiment),
+    Route("POST experiment/create", "scientist", _create),
+    Route("POST experiment/amend", "scientist", experiments.amend_experiment),
+    Route("POST experiment/close", "scientist", experiments.close_experiment),
+    Route("POST experiment/reopen", "scientist", experiments.reopen_experiment),
+    Route("POST culture/mark", "technician", experiments.mark_culture, "nothing"),
+    Route("POST note", "technician", experiments.add_note, "nothing"),
+    Route("GET photo/list", "viewer", photos.list_photos),
+    Route("POST event/add", "technician", events.add_event),
+    Route("GET event/list", "viewer", events.list_events),
+    Route("GET history", "viewer", series.get_history, "marked"),
+    Route("GET search", "viewer", search, most={"limit": 1000}),
+    Route("GET flags", "viewer", flags.list_flags, "marked", gives=_FLAGS),
+    Route("POST flag/accept", "technician", flags.accept_flag, "marked", gives=_FLAGS),
+    Route("POST flag/resolve", "technician", flags.resolve_flag, "marked", gives=_FLAGS),
+    Route("GET fit", "viewer", _latest_fit),
+    Route("POST fit", "scientist", fitting.fit, lane=LONG, most={"refits": 5000}),
+    Route("POST compare", "viewer", fitting.compare, lane=LONG),
+    Route("POST forecast", "viewer", jobs.forecast, lane=LONG, takes=forecasting.forecast),
+    Route("POST stability", "viewer", stability.stability, lane=LONG, most={"refits": 5000}),
+    Route("POST dynamics/show", "viewer", jobs.show_dynamics, lane=LONG, takes=dynamics.get_dynamics),
+    Route("POST dynamics/scan", "viewer", dynamics.scan_dynamics, lane=LONG, most={"points": 2001}),
+    Route("POST dynamics/map", "viewer", dynamics.map_dynamics, lane=LONG, most={"points": 121}),
+    Route("POST dynamics/cycles", "viewer", dynamics.list_cycles, lane=LONG, most={"period": 50}),
+    Route("POST dynamics/observed", "viewer", dynamics.observe_dynamics, lane=LONG),
+    Route("POST simulate", "scientist", jobs.simulate, lane=LONG, takes=simulation.rehearse),
+)
+
 # The bearer scheme is here for the schema alone: each route's role does the checking.
 router = APIRouter(
     dependencies=[Depends(HTTPBearer(auto_error=False))], responses={"4XX": {"model": schemas.Refusal}}
 )
-
-
-@router.post("/api/census/add", response_model=schemas.Entry)
-def census_add(lab: Technician, body: schemas.Add) -> Response:
-    """Save a culture's counts, and get its flags and instruction. A 409 holds the stored `census`, if any."""
-    return as_json(entry.add_census(lab, **dict(body)).to_json())
-
-
-@router.post("/api/census/done", response_model=schemas.Entry)
-def census_done(lab: Technician, body: schemas.Done) -> Response:
-    """Confirm an instruction, or say what was really done and why."""
-    return as_json(entry.confirm_census(lab, **dict(body)).to_json())
-
-
-@router.post("/api/census/recount", response_model=schemas.Entry)
-def census_recount(lab: Technician, body: schemas.Recount) -> Response:
-    """Count again before confirming. Both counts are kept."""
-    return as_json(corrections.recount_census(lab, **dict(body)).to_json())
-
-
-@router.post("/api/census/correct", response_model=schemas.Entry)
-def census_correct(lab: Technician, body: schemas.Correct) -> Response:
-    """Correct a count, a confirmation, the date or who counted. The old value is kept."""
-    return as_json(corrections.correct_census(lab, **dict(body)).to_json())
-
-
-@router.post("/api/census/miss", response_model=schemas.Entry)
-def census_miss(lab: Technician, body: schemas.Miss) -> Response:
-    """Record that a culture was not counted."""
-    return as_json(entry.miss_census(lab, **dict(body)).to_json())
-
-
-@router.post("/api/census/void")
-def census_void(lab: Technician, body: schemas.Void) -> Response:
-    """Strike out a census entered by mistake. It stays in the trail."""
-    return as_json(corrections.void_census(lab, **dict(body)).to_json())
-
-
-@router.get("/api/census/show", response_model=schemas.Entry)
-def census_show(lab: Viewer, place: Annotated[schemas.Place, Query()]) -> Response:
-    """A stored census, with its flags and instruction."""
-    return as_json(entry.get_census(lab, **dict(place)).to_json())
+for route in ROUTES:
+    add_route(router, route)
 
 
 @router.get("/api/census/list")
@@ -78,115 +103,24 @@ def census_list(
     lab: Viewer, experiment: str, culture: Annotated[list[str] | None, Query()] = None
 ) -> Response:
     """What was counted, done and returned, in all or some cultures."""
-    record = load_record(lab, experiment, culture)
-    return as_json(
-        [each.to_json() | {"simulated": record.experiment.simulated} for each in record.censuses()]
-    )
+    record = series.load_record(lab, experiment, culture)
+    mark = {"simulated": record.experiment.simulated}
+    return as_json([census.to_json() | mark for census in record.censuses()])
 
 
-@router.get("/api/due")
-def due(lab: Viewer, date: str | None = None) -> Response:
-    """What is due, overdue or awaiting confirmation in each experiment."""
-    return _listed(get_due(lab, date))
-
-
-@router.get("/api/experiment/list")
-def experiment_list(lab: Viewer) -> Response:
-    """The lab's experiments."""
-    return _listed(experiments.list_experiments(lab))
-
-
-@router.get("/api/experiment/show")
-def experiment_show(lab: Viewer, experiment: str) -> Response:
-    """An experiment's schedule and cultures."""
-    return as_json(experiments.get_experiment(lab, experiment).to_json())
-
-
-@router.post("/api/experiment/create")
-def experiment_create(lab: Scientist, body: schemas.Create) -> Response:
-    """Lay out an experiment's cultures, and store week 0."""
-    if (body.protocol is None) == (body.text is None):
-        raise LabError("Give either protocol, the name of a shipped one, or text, a protocol of your own.")
-    text = body.text if body.protocol is None else shipped_text(body.protocol)
-    made = experiments.create_experiment(lab, body.experiment, text=text, start=body.start, seed=body.seed)
-    return as_json(made.to_json())
-
-
-@router.post("/api/culture/mark", status_code=204)
-def culture_mark(lab: Technician, body: schemas.Mark) -> None:
-    """Stop a culture after its last census, or make it active again."""
-    experiments.mark_culture(lab, **dict(body))
-
-
-@router.post("/api/note", status_code=204)
-def note(lab: Technician, body: schemas.Note) -> None:
-    """Put a remark about an experiment, or one of its cultures, in the trail."""
-    experiments.add_note(lab, **dict(body))
-
-
-@router.post("/api/event/add")
-def event_add(lab: Technician, body: schemas.Event) -> Response:
-    """Log a reading or a happening, such as an incubator's temperature."""
-    return as_json(add_event(lab, **dict(body)).to_json())
-
-
-@router.get("/api/event/list")
-def event_list(lab: Viewer, experiment: str | None = None) -> Response:
-    """The lab's log, oldest first: all of it, or what concerns one experiment."""
-    return _listed(list_events(lab, experiment))
-
-
-@router.get("/api/history")
-def history(lab: Viewer, experiment: str, culture: str | None = None) -> Response:
-    """The trail of an experiment or a culture, oldest first."""
-    return _listed(get_history(lab, experiment, culture), lab, experiment)
-
-
-@router.get("/api/flags", response_model=list[schemas.Flag])
-def open_flags(lab: Viewer, experiment: str) -> Response:
-    """The open flags."""
-    return _listed(flags.list_flags(lab, experiment), lab, experiment)
-
-
-@router.post("/api/flag/accept", response_model=list[schemas.Flag])
-def flag_accept(lab: Technician, body: schemas.Decide) -> Response:
-    """Close flags because the record is right as it stands."""
-    return _listed(flags.accept_flag(lab, **dict(body)), lab, body.experiment)
-
-
-@router.post("/api/flag/resolve", response_model=list[schemas.Flag])
-def flag_resolve(lab: Technician, body: schemas.Decide) -> Response:
-    """Close flags because their cause has been dealt with."""
-    return _listed(flags.resolve_flag(lab, **dict(body)), lab, body.experiment)
-
-
-@router.post("/api/fit")
-async def fit(request: Request, lab: Scientist, body: schemas.FitOptions) -> Response:
-    """Fit a model, and store the fit. The reply comes when it is done."""
-    return as_json(await in_worker(request, jobs.fit, lab, **dict(body)))
-
-
-@router.get("/api/fit")
-def fit_latest(lab: Viewer, experiment: str) -> Response:
-    """The latest stored fit."""
-    if (latest := latest_fit(lab, experiment)) is None:
-        raise NotFound(f"{experiment} has no fit yet. Post to /api/fit to make one.")
-    return as_json(latest.to_json())
-
-
-@router.post("/api/import", openapi_extra=schemas.UPLOAD)
+@router.post("/api/import", openapi_extra=schemas.upload(dry_run="boolean"))
 async def import_file(request: Request, lab: Scientist, form: Form) -> Response:
     """Bring in a spreadsheet: all of it, or none. The other fields are the options of `labdb import`."""
     summary = await imported(request, lab, form, dry_run=form.ticked("dry_run"))
     return as_json(summary.to_json())
 
 
+@router.post("/api/photo/add", openapi_extra=schemas.upload(culture="string", week="number", note="string"))
+async def photo_add(request: Request, lab: Technician, form: Form) -> Response:
+    """Attach a photo to a census, a culture or an experiment. GET /photo?id=N gives the picture."""
+    return as_json((await attached(request, lab, form)).to_json())
+
+
 @router.get("/openapi.json", include_in_schema=False)
 def openapi(request: Request, lab: Viewer) -> Response:
     return as_json(request.app.openapi())
-
-
-def _listed(items: list[Any], lab: Lab | None = None, experiment: str = "") -> Response:
-    """With a lab and an experiment, each item says whether that is simulated."""
-    mark = {"simulated": experiments.get_experiment(lab, experiment).simulated} if lab else {}
-    return as_json([each.to_json() | mark for each in items])

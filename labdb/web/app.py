@@ -66,6 +66,6 @@ async def _keep_backed_up(app: FastAPI) -> None:
             await asyncio.to_thread(daily_backup, app.state.lab)
             app.state.backup_fault = ""
         except (LabError, OSError) as error:
-            app.state.backup_fault = f"Today's backup was not made. {error}"
+            app.state.backup_fault = f"Today's backup was not made. {getattr(error, 'message', error)}"
             logging.getLogger("uvicorn.error").warning(app.state.backup_fault)
         await asyncio.sleep(_BACKUP_CHECK_SECONDS)

@@ -28,14 +28,24 @@ class Fields:
         return next(reversed(self.all(name)), "")
 
     def all(self, name: str) -> list[str]:
+        """Every value sent under one name."""
         return [value.replace("\r\n", "\n") for value in self.sent.getlist(name) if isinstance(value, str)]
 
     def whole(self, name: str) -> int:
+        """A field that must hold a whole number."""
         if not re.fullmatch(r"[0-9]{1,18}", text := self[name].strip()):
             raise LabError(f"The {name} must be a whole number, of at most 18 digits.")
         return int(text)
 
+    def number(self, name: str, what: str = "number") -> float:
+        """A field that must hold a number. A tablet's number pad may have a decimal comma and no point."""
+        text = self[name].strip()
+        if not re.fullmatch(r"[-+]?(\d{1,18}([.,]\d{0,18})?|[.,]\d{1,18})(e[-+]?\d{1,2})?", text, re.ASCII):
+            raise LabError(f"'{text[:40]}' is not a {what}. Type the number alone, as in 31.5.")
+        return float(text.replace(",", "."))
+
     def ticked(self, name: str) -> bool:
+        """A checkbox, or a field that says true or false."""
         if (text := self[name].strip().lower()) not in ("", "0", "false", "1", "true"):
             raise LabError(f"{name} is true or false, not '{text[:40]}'.")
         return text in ("1", "true")
@@ -53,6 +63,7 @@ class Fields:
         }
 
     def file(self, name: str) -> UploadFile | None:
+        """The file chosen, if any."""
         value = self.sent.get(name)
         return value if isinstance(value, UploadFile) and value.filename else None
 
@@ -69,7 +80,13 @@ class Fields:
 
 
 def filled(fields: Mapping[str, str]) -> dict[str, str]:
+    """The fields that are not empty."""
     return {name: value for name, value in fields.items() if value}
+
+
+def own_page(address: str) -> str:
+    """The address if it is of this site, and else the first page. Browsers read '//' and '/\\' as another."""
+    return address if re.fullmatch(r"/(?![/\\])[!-~]*", address) else "/"
 
 
 def is_recent(at: dt.datetime) -> bool:

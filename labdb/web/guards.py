@@ -9,12 +9,17 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from labdb.importer import limits
+from labdb.lab.pictures import MAX_BYTES as MAX_PHOTO_BYTES
 from labdb.web.refusals import refusal
 from labdb.web.replies import STRICT_HEADERS
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 MAX_BYTES = 4_000_000
-_UPLOADS = ("/import", "/api/import")
+# The routes that take more: a spreadsheet, or a photo with room for its form's other fields.
+_MAX_UPLOAD = {
+    **dict.fromkeys(("/import", "/api/import"), limits.MAX_BYTES),
+    **dict.fromkeys(("/photo", "/scan/photo", "/api/photo/add"), MAX_PHOTO_BYTES + 100_000),
+}
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+?)\.?)(?::[0-9]{1,5})?")
 
 
@@ -25,6 +30,8 @@ def host_name(header: str) -> str:
 
 
 class Guards:
+    """Middleware that refuses a request before any route sees it, and adds the headers to each reply."""
+
     def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
         self.app, self.hosts = app, LOOPBACK_NAMES | set(hosts)
 
@@ -32,7 +39,7 @@ class Guards:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        most, received = limits.MAX_BYTES if scope["path"] in _UPLOADS else MAX_BYTES, 0
+        most, received = _MAX_UPLOAD.get(scope["path"], MAX_BYTES), 0
 
         async def receive_bounded() -> Message:
             nonlocal received

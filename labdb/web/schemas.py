@@ -1,124 +1,51 @@
 """What the JSON API takes, and the chief keys of what it gives."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt, StrictStr
+
+from labdb.serialise import JsonObject
 
 Counts = Annotated[
     dict[str, StrictInt | StrictFloat | StrictStr | None],
     Field(
-        description='By stage. A sum such as "50+13" is taken; null is missing, which is not 0.',
+        description='By stage. Text is read as at the bench: a sum "50+13", a share "63/25%", or weights '
+        '"0.3259g/0.1309g*50". Null is missing, which is not 0.',
         examples=[{"L": 113, "P": 40, "A": 17, "dead": 1}],
     ),
 ]
 Adjust = Annotated[
-    dict[str, StrictInt | StrictFloat | StrictStr] | None,
+    dict[str, StrictInt | StrictFloat | StrictStr],
     Field(description="What was really done, by stage; negative is taken out.", examples=[{"A": -4}]),
 ]
 Key = Annotated[
-    str | None,
+    str,
     Field(
         pattern=r"^[ -~]{1,200}$", description="Your own key for this request: sent again, it records once."
     ),
 ]
-Date = Annotated[str | None, Field(description="Year-month-day.", examples=["2026-03-31"])]
+Date = Annotated[str, Field(description="Year-month-day.", examples=["2026-03-31"])]
+
+# Arguments that mean the same in every use case, and are stricter or better described than their own types.
+BY_NAME = {
+    "counts": Counts,
+    "adjust": Adjust,
+    "request": Key,
+    "date": Date,
+    "done": Annotated[bool, Field(description="Confirm the instruction at once.")],
+    "revision": Annotated[int, Field(description="Refuse if the census has changed since this one.")],
+    "protocol": Annotated[str, Field(description="The name of a shipped protocol.")],
+    "text": Annotated[str, Field(description="Or a protocol of your own, as TOML.")],
+    "value": Annotated[StrictInt | StrictFloat, Field(description="A reading.")],
+    "ids": Annotated[list[str], Field(min_length=1)],
+    "status": Literal["active", "suspect", "lost", "contaminated", "ended"],
+}
 
 
 class Body(BaseModel):
     """A misspelt key is refused. R and spreadsheets often hold a culture's name as a number."""
 
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
-
-
-class Place(Body):
-    """One census: give exactly one of week, day and census."""
-
-    experiment: str
-    culture: str
-    week: float | None = None
-    day: int | None = None
-    census: int | None = None
-
-
-class Recount(Place):
-    counts: Counts
-    request: Key = None
-
-
-class Add(Recount):
-    done: bool = Field(default=False, description="Confirm the instruction at once.")
-    date: Date = None
-    counted_by: str | None = None
-    note: str = ""
-
-
-class Done(Place):
-    adjust: Adjust = None
-    reason: str = ""
-    revision: int | None = Field(default=None, description="Refuse if the census has changed since this one.")
-    request: Key = None
-
-
-class Correct(Place):
-    reason: str
-    counts: Counts | None = None
-    adjust: Adjust = None
-    date: Date = None
-    counted_by: str | None = None
-    request: Key = None
-
-
-class Miss(Place):
-    note: str
-
-
-class Void(Place):
-    reason: str
-
-
-class Create(Body):
-    experiment: str
-    protocol: str | None = Field(default=None, description="The name of a shipped protocol.")
-    text: str | None = Field(default=None, description="Or a protocol of your own, as TOML.")
-    start: Date = None
-    seed: int | None = None
-
-
-class Decide(Body):
-    experiment: str
-    ids: list[str] = Field(min_length=1)
-    reason: str
-
-
-class Note(Body):
-    experiment: str
-    culture: str | None = None
-    note: str
-
-
-class Event(Body):
-    kind: str = Field(examples=["temperature"])
-    note: str = ""
-    value: StrictInt | StrictFloat | None = Field(default=None, description="A reading.")
-    date: Date = None
-    experiment: str | None = Field(default=None, description="Leave out for the whole lab.")
-
-
-class Mark(Body):
-    experiment: str
-    culture: str
-    status: Literal["active", "lost", "contaminated", "ended"]
-    note: str
-
-
-class FitOptions(Body):
-    experiment: str
-    model: str | None = None
-    noise: str = "sqrt"
-    method: str = "cls"
-    cultures: list[str] | None = None
-    ci: str | None = None
-    stage: str | None = None
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
 class Flag(BaseModel):
@@ -149,20 +76,30 @@ class Entry(BaseModel):
     revision: int
 
 
+class WayOut(BaseModel):
+    """`action` is a function of the Python library, or null for the same request again."""
+
+    text: str
+    action: str | None
+    arguments: dict[str, Any]
+    needs: list[str] = Field(description="The arguments whose values you must supply.")
+
+
 class Refusal(BaseModel):
     """Nothing was written."""
 
     error: str
+    cause: str = ""
+    ways_out: list[WayOut] = []
 
 
-_UPLOAD_FIELDS = {
-    "type": "object",
-    "required": ["experiment", "file"],
-    "properties": {
-        "experiment": {"type": "string"},
-        "file": {"type": "string", "format": "binary"},
-        "dry_run": {"type": "boolean"},
-    },
-    "additionalProperties": {"type": "string"},
-}
-UPLOAD = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _UPLOAD_FIELDS}}}}
+def upload(**fields: str) -> JsonObject:
+    """The OpenAPI description of a form that holds an experiment, a file, and `fields` of these types."""
+    properties = {"experiment": {"type": "string"}, "file": {"type": "string", "format": "binary"}}
+    schema = {
+        "type": "object",
+        "required": list(properties),
+        "properties": properties | {name: {"type": kind} for name, kind in fields.items()},
+        "additionalProperties": {"type": "string"},
+    }
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}

@@ -35,7 +35,7 @@ def serve(
         if shared and not has_users(lab):
             raise LabError(
                 "Other computers could reach labdb that way, and this lab has no accounts. Make one with "
-                "labdb user add NAME --role scientist, or leave out --host and --allow-host."
+                "labdb user add NAME --role admin, or leave out --host and --allow-host."
             )
         hosts = known_hosts(host, allow_hosts)
         app = create_app(lab, Worker(where_is(db), model_files), hosts=hosts, shared=shared)

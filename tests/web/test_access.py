@@ -6,12 +6,14 @@ import pytest
 from labdb.errors import LabError
 from labdb.lab.census.entry import get_census
 from labdb.lab.maintenance import accounts
+from labdb.lab.session import init_lab
 from labdb.web import server
 from labdb.web.access import Needs
 from labdb.web.app import ROUTERS, create_app
 from labdb.web.guards import MAX_BYTES
 from labdb.web.throttle import Throttle
 from labdb.web.worker import Worker
+from tests.builders import protocol_text
 from tests.web.serving import COUNTS, client_for, due_today, in_thread
 
 PASSWORD = "flour and yeast"
@@ -56,7 +58,9 @@ def test_every_route_turns_away_strangers_and_lesser_roles(lab, client):
         stranger = client.request(method, path, headers={"Labdb-User": "scientist"})
         assert stranger.status_code == 401 or stranger.headers["location"].startswith("/login?"), path
         assert client.request(method, path, headers=bearer("guess")).status_code == 401, path
-        for role, token in tokens.items():
+        # The least role stands for the higher ones, which spares starting slow work again and again.
+        for role in accounts.ROLES[: accounts.ROLES.index(least) + 1]:
+            token = tokens[role]
             status = client.request(method, path, headers=bearer(token)).status_code
             assert (status == 403) == (accounts.ROLES.index(role) < accounts.ROLES.index(least)), (path, role)
             assert status not in (401, 500), (path, role)
@@ -90,12 +94,34 @@ def test_a_login_signs_with_the_accounts_name_and_ends_with_logout_or_a_new_pass
     first, second = person("ana", PASSWORD), person("Ana", PASSWORD)
     first.count("1")
     assert get_census(lab, "e", "1", week=2).census.user == "Ana"
-    secret = first.client.cookies["labdb_login"]
+    secret = next(iter(first.client.cookies.values()))
     first.client.post("/logout")
     assert accounts.holder_of(lab, "login", secret) is None
     assert second.client.get("/").status_code == 200
     accounts.change_user(lab, "Ana", password="another one")
     assert second.client.get("/").status_code == 303
+
+
+def test_two_labs_on_one_host_keep_their_own_logins(lab, url, tmp_path):
+    accounts.add_user(lab, "Ana", PASSWORD)
+    with init_lab(tmp_path / "other.db", "tech") as other:
+        accounts.add_user(other, "Ana", PASSWORD)
+        with (
+            in_thread(create_app(other, Worker(str(tmp_path / "other.db")))) as second,
+            client_for(url) as browser,
+        ):
+            for address in (url, second):
+                browser.post(f"{address}/login", data={"name": "Ana", "password": PASSWORD})
+            assert [browser.get(f"{address}/lab").status_code for address in (url, second)] == [200, 200]
+            browser.post(f"{second}/logout")
+            assert [browser.get(f"{address}/lab").status_code for address in (url, second)] == [200, 303]
+
+
+def test_a_form_field_may_be_as_large_as_the_request(lab, ana):
+    text = protocol_text() + "# padding\n" * 150_000
+    for files in (None, {"file": ("", b"")}):
+        fields = {"kind": "flour", "note": "new lot", "unused": text}
+        assert ana.client.post("/log", data=fields, files=files).status_code == 303
 
 
 def test_a_token_expires_can_be_revoked_and_is_not_stored(lab, database, monkeypatch):

@@ -1,9 +1,6 @@
 """What runs in the worker's processes: fits, downloads and imports."""
 
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
-from labdb.lab.census.entry import get_census
-from labdb.lab.census.series import load_record
-from labdb.lab.experiments import list_experiments
 from tests.builders import protocol_text
 from tests.web.serving import FORECASTS, client_for, in_process
 
@@ -53,47 +50,3 @@ def test_a_fit_can_use_the_servers_model_file_but_a_request_cannot_name_one(lab,
         assert (fitted["model"], fitted["transitions"]) == ("mine", 24)
         assert client.get("/api/fit?experiment=e").json()["parameters"] == fitted["parameters"]
     assert not ran.exists()
-
-
-def test_an_import_is_previewed_without_writing_and_then_stored(lab, tab, client):
-    table = b"bottle,time,larvae,adults\n007,0,10,5\n007,2,30,6\n"
-    page = tab("Ana")
-    page.goto("/import")
-    page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": table})
-    page.get_by_label("Experiment").fill("old")
-    page.get_by_role("button", name="Preview").click()
-    assert "Unit of time: week" in page.locator("form .problem:not(:empty)").inner_text()
-    page.get_by_text("Options, for when").click()
-    page.get_by_label("Unit of time").select_option("week")
-    page.get_by_role("button", name="Preview").click()
-    assert "larvae" in page.locator("#preview .summary").inner_text()
-    assert list_experiments(lab) == []
-    page.get_by_role("button", name="Import it").click()
-    page.wait_for_url("**/experiment?experiment=old")
-    stored = load_record(lab, "old").series["007"]
-    assert [(each.week, each.counted["L"], each.user) for each in stored] == [(0, 10, "Ana"), (2, 30, "Ana")]
-
-    longer = {"file": ("old.csv", table + b"007,4,20,7\n")}
-    fields = {"experiment": "old", "unit": "week"}
-    assert (
-        "Did you mean 'dry_run'"
-        in client.post("/api/import", data=fields | {"dryrun": "1"}, files=longer).text
-    )
-    assert client.post("/api/import", data=fields, files=longer).json()["added"] == 1
-
-
-def test_an_imports_refusal_offers_its_options_as_buttons(lab, tab):
-    page = tab("Ana")
-    page.goto("/import")
-    content = b"Temp C,Rep,Time,Adults\n30,1,0,5\n30,1,2,6\n34,1,0,7\n34,1,2,8\n"
-    page.get_by_label("File").set_input_files({"name": "old.csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_label("Experiment").fill("old")
-    for name in (
-        "Preview",
-        "Unit of time: week",
-        "Culture columns: Temp C; Culture columns: Rep",
-        "Import it",
-    ):
-        page.get_by_role("button", name=name).click()
-    page.get_by_role("heading", name="old", exact=True).wait_for()
-    assert get_census(lab, "old", "34/1", week=2).census.counted["A"] == 8

@@ -12,6 +12,7 @@ from threading import BoundedSemaphore
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, unknown
 from labdb.lab.inputs import clean_name
 from labdb.lab.session import Lab
@@ -19,9 +20,9 @@ from labdb.store import accounts
 from labdb.store.accounts import Account as Account
 
 # Each may do all that those before it may.
-ROLES = ("viewer", "technician", "scientist")
+ROLES = ("viewer", "technician", "scientist", "admin")
 LOGIN_HOURS = 12
-SHORTEST_PASSWORD, _LONGEST_PASSWORD = 8, 1000
+MIN_PASSWORD, MAX_PASSWORD = 8, 1000
 
 _HASHER = PasswordHasher()
 # A hash takes 64 MB, so a crowd of logins must queue.
@@ -29,7 +30,13 @@ _HASHING = BoundedSemaphore(2)
 
 
 def add_user(lab: Lab, name: str, password: str, role: str = "technician") -> Account:
-    """From the first account on, the server asks everyone to log in."""
+    """Make an account. From the first one on, the server asks everyone to log in.
+
+    `name` goes in the trail. `password` has 8 characters or more. `role` is "viewer", "technician",
+    "scientist" or "admin".
+
+    Example: `labdb.add_user(lab, "maria", "flour and yeast", "scientist")`
+    """
     account, hashed = Account(clean_name(name, "name"), _checked_role(role)), _hashed_password(password)
     with lab.database.write() as connection:
         for other in accounts.listed(connection, _now()):
@@ -40,12 +47,16 @@ def add_user(lab: Lab, name: str, password: str, role: str = "technician") -> Ac
 
 
 def list_users(lab: Lab) -> list[Account]:
+    """The accounts, oldest first, each with its role and the labels of its tokens.
+
+    Example: `[account.name for account in labdb.list_users(lab)]`
+    """
     with lab.database.read() as connection:
         return accounts.listed(connection, _now())
 
 
 def has_users(lab: Lab) -> bool:
-    """Disabled accounts count, so that disabling the last one never throws the server open."""
+    """Whether the lab has accounts. Disabled ones count, so that disabling all does not open the server."""
     with lab.database.read() as connection:
         return accounts.any_exist(connection)
 
@@ -53,7 +64,12 @@ def has_users(lab: Lab) -> bool:
 def change_user(
     lab: Lab, name: str, *, role: str | None = None, password: str | None = None, active: bool | None = None
 ) -> Account:
-    """A new password ends the account's logins; disabling it ends its tokens too."""
+    """Give the account `name` another `role` or `password`, or disable it with `active=False`.
+
+    A new password ends the account's logins; disabling it ends its tokens and its calendar link too.
+
+    Example: `labdb.change_user(lab, "maria", role="admin")`
+    """
     values = {
         "role": None if role is None else _checked_role(role),
         "password_hash": None if password is None else _hashed_password(password),
@@ -72,14 +88,19 @@ def change_user(
 
 
 def add_token(lab: Lab, name: str, label: str, days: int | None = None) -> str:
-    """A secret by which a script acts as that account. It cannot be shown again."""
+    """Make a secret by which a script acts as the account `name`. It cannot be shown again.
+
+    `label` says what it is for. It lasts for `days`, or else until it is revoked.
+
+    Example: `token = labdb.add_token(lab, "maria", "counting-machine", days=365)`
+    """
     label, secret = clean_name(label, "token's label"), f"labdb_{secrets.token_urlsafe(32)}"
     if days is not None and not 1 <= days <= 36_500:
         raise LabError("A token lasts from 1 to 36500 days, or for ever if no days are given.")
     with lab.database.write() as connection:
         account = _named(accounts.listed(connection, _now()), name)
         if not account.active:
-            raise LabError(f"The account {account.name} is disabled. Enable it first.")
+            raise LabError(f"The account {account.name} is disabled. Enable it first.", cause="disabled")
         if label in account.tokens:
             raise Conflict(
                 f"{account.name} has a token '{label}' already. Revoke it, or choose another label."
@@ -90,21 +111,35 @@ def add_token(lab: Lab, name: str, label: str, days: int | None = None) -> str:
 
 
 def revoke_token(lab: Lab, name: str, label: str) -> Account:
+    """End the token with this `label` of the account `name`.
+
+    Example: `labdb.revoke_token(lab, "maria", "counting-machine")`
+    """
     label = clean_name(label, "token's label")
     with lab.database.write() as connection:
         account = _named(accounts.listed(connection, _now()), name)
         if label not in account.tokens:
             raise unknown("token", label, account.tokens, otherwise=f"{account.name} has none.")
         accounts.revoke(connection, account.name, kind="token", label=label)
-    return replace(account, tokens=tuple(each for each in account.tokens if each != label))
+    return replace(account, tokens=tuple(other for other in account.tokens if other != label))
+
+
+def new_calendar_key(lab: Lab) -> str:
+    """A secret that opens the calendar, and nothing else, for the lab's user. It ends their earlier one."""
+    secret = secrets.token_urlsafe(32)
+    with lab.database.write() as connection:
+        name = _named(accounts.listed(connection, _now()), lab.user).name
+        accounts.revoke(connection, name, kind="calendar")
+        accounts.grant(connection, name, "calendar", "", _digest(secret), None, name)
+    return secret
 
 
 def log_in(lab: Lab, name: str, password: str) -> str | None:
     """The secret of a new login, or None. A wrong name takes as long as a wrong password."""
     wanted = clean_name(name, "name").casefold()
     with lab.database.read() as connection:
-        names = (each.name for each in accounts.listed(connection, _now()))
-        name = next((each for each in names if each.casefold() == wanted), "")
+        names = (account.name for account in accounts.listed(connection, _now()))
+        name = next((known for known in names if known.casefold() == wanted), "")
         hashed = accounts.password_hash(connection, name)
     right = False
     with _HASHING, suppress(VerificationError):
@@ -121,14 +156,20 @@ def log_in(lab: Lab, name: str, password: str) -> str | None:
 
 
 def log_out(lab: Lab, secret: str) -> None:
+    """End the login with this secret."""
     with lab.database.write() as connection:
         accounts.forget(connection, _digest(secret))
 
 
 def holder_of(lab: Lab, kind: str, secret: str) -> Account | None:
-    """The account behind a "login" or a "token" that is still in date."""
+    """The account behind a "login", a "token" or a "calendar" key that is still in date."""
     with lab.database.read() as connection:
         return accounts.holder(connection, kind, _digest(secret), _now())
+
+
+def with_article(role: str) -> str:
+    """'a viewer', 'an admin'."""
+    return f"an {role}" if role[0] in "aeiou" else f"a {role}"
 
 
 def _named(known: list[Account], name: str) -> Account:
@@ -136,7 +177,8 @@ def _named(known: list[Account], name: str) -> Account:
     for account in known:
         if account.name.casefold() == name.casefold():
             return account
-    raise unknown("account", name, (each.name for each in known), otherwise="Make one with labdb user add.")
+    names = (account.name for account in known)
+    raise unknown("account", name, names, otherwise=WayOut("Make one", "add_user"))
 
 
 def _checked_role(role: str) -> str:
@@ -146,10 +188,8 @@ def _checked_role(role: str) -> str:
 
 
 def _hashed_password(password: str) -> str:
-    if not SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
-        raise LabError(
-            f"A password has {SHORTEST_PASSWORD} to {_LONGEST_PASSWORD} characters. A few words will do."
-        )
+    if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
+        raise LabError(f"A password has {MIN_PASSWORD} to {MAX_PASSWORD} characters. A few words will do.")
     return _HASHER.hash(_encoded(password))
 
 

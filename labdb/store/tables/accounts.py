@@ -16,10 +16,10 @@ accounts = table(
     *required(Boolean, "active"),
     *signed(),
     UniqueConstraint("name"),
-    CheckConstraint("role IN ('viewer', 'technician', 'scientist')", name="role"),
+    CheckConstraint("role IN ('viewer', 'technician', 'scientist', 'admin')", name="role"),
 )
 
-# Logins and tokens for scripts. Only a hash of the secret is kept.
+# Logins, tokens for scripts, and keys to the calendar. Only a hash of the secret is kept.
 credentials = table(
     "credentials",
     link("account_id", "accounts"),

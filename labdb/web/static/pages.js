@@ -119,7 +119,7 @@ async function send(form, submitter) {
   const answer = await ask(form, action, { method: "POST", body });
   if (!answer) return;
   if (!answer.moved) {
-    const preview = document.querySelector("#preview");
+    const preview = form.querySelector("[data-preview]") ?? document.querySelector("#preview");
     preview.replaceChildren(...answer.page.querySelector("#preview").children);
     preview.focus();
     preview.dispatchEvent(new Event("labdb:previewed", { bubbles: true }));

@@ -9,7 +9,7 @@ from labdb.lab.experiments import get_experiment
 from labdb.web import jobs
 from labdb.web.access import Viewer
 from labdb.web.replies import attachment
-from labdb.web.worker import in_worker
+from labdb.web.worker import LONG, QUICK, in_worker
 
 router = APIRouter()
 _TYPES = {
@@ -32,6 +32,7 @@ async def download(
 ) -> Response:
     """`week` is for the sheet and the blank workbook, which are by default those of the next census."""
     design = await run_in_threadpool(get_experiment, lab, experiment)
-    content = await in_worker(request, jobs.make_file, lab, experiment, file, week, paper)
+    lane = QUICK if file in ("sheet.pdf", "labels.pdf", "blank.xlsx") else LONG
+    content = await in_worker(request, jobs.make_file, lab, experiment, file, week, paper, lane=lane)
     name = f"{design.name[:60]}-{'simulated-' if design.simulated else ''}{file}"
     return attachment(content, name, _TYPES[file.rpartition(".")[2]])

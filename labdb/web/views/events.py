@@ -4,7 +4,6 @@ import datetime as dt
 
 from fastapi import APIRouter, Request, Response
 
-from labdb.errors import LabError
 from labdb.lab.events import add_event, list_events
 from labdb.lab.experiments import list_experiments
 from labdb.web.access import Technician, Viewer
@@ -25,28 +24,21 @@ def log(request: Request, lab: Viewer) -> Response:
         events=events[:_MAX_SHOWN],
         total=len(events),
         kinds=dict.fromkeys([*_USUAL_KINDS, *(event.kind for event in events)]),
-        running=[each.name for each in list_experiments(lab) if not each.closed],
+        running=[design.name for design in list_experiments(lab) if not design.closed],
         today=dt.date.today(),
     )
 
 
 @router.post("/log")
 def add(lab: Technician, form: Form) -> Response:
-    kind, note, value = form["kind"].strip(), form["note"].strip(), _reading(form["value"].strip())
+    kind, note = form["kind"].strip(), form["note"].strip()
+    value = form.number("value", "reading") if form["value"].strip() else None
     date, experiment = form["date"] or dt.date.today().isoformat(), form["experiment"] or None
     recent = (
-        (each.user, each.kind, each.note, each.value, each.date.isoformat(), each.experiment)
-        for each in list_events(lab)
-        if each.at and is_recent(each.at)
+        (event.user, event.kind, event.note, event.value, event.date.isoformat(), event.experiment)
+        for event in list_events(lab)
+        if event.at and is_recent(event.at)
     )
     if (lab.user, kind, note, value, date, experiment) not in recent:
         add_event(lab, kind, note, value=value, date=date, experiment=experiment)
     return go_to("/log")
-
-
-def _reading(text: str) -> float | None:
-    """A tablet's number pad may have a decimal comma and no point."""
-    try:
-        return float(text.replace(",", ".")) if text else None
-    except ValueError:
-        raise LabError(f"'{text[:40]}' is not a reading. Type the number alone, as in 31.5.") from None

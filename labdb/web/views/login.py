@@ -1,6 +1,5 @@
-"""Logging in; or, in a lab without accounts, giving a name. These are the only routes open to all."""
+"""Logging in; or, in a lab without accounts, giving a name. These routes are open to all."""
 
-import re
 from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -8,8 +7,8 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from labdb.errors import LabError
 from labdb.lab.inputs import clean_name
 from labdb.lab.maintenance import accounts
-from labdb.web.access import LOGIN_COOKIE, NAME_COOKIE, needs_login
-from labdb.web.forms import Form
+from labdb.web.access import LOGIN_COOKIE, NAME_COOKIE, cookie_name, needs_login, read_cookie
+from labdb.web.forms import Form, own_page
 from labdb.web.replies import go_to, page
 from labdb.words import amount
 
@@ -24,11 +23,14 @@ def ask(request: Request, next: str = "/") -> Response:
 @router.post("/login")
 def log_in(request: Request, form: Form) -> Response:
     name = clean_name(form["name"], "name")
-    cookie = (LOGIN_COOKIE, _secret(request, name, form["password"])) if needs_login(request) else None
-    # Only a page of this site: browsers read '//' and '/\' as the start of another.
-    response = go_to(form["next"] if re.fullmatch(r"/(?![/\\])[!-~]*", form["next"]) else "/")
+    if needs_login(request):
+        cookie, value = LOGIN_COOKIE, _secret(request, name, form["password"])
+    else:
+        cookie, value = NAME_COOKIE, quote(name, safe="")
+    response = go_to(own_page(form["next"]))
     response.set_cookie(
-        *(cookie or (NAME_COOKIE, quote(name, safe=""))),
+        cookie_name(request, cookie),
+        value,
         max_age=accounts.LOGIN_HOURS * 3600,
         httponly=True,
         secure=request.url.scheme == "https",
@@ -50,9 +52,9 @@ def _secret(request: Request, name: str, password: str) -> str:
 
 @router.post("/logout")
 def log_out(request: Request) -> Response:
-    if secret := request.cookies.get(LOGIN_COOKIE):
+    if secret := read_cookie(request, LOGIN_COOKIE):
         accounts.log_out(request.app.state.lab, secret)
     response = go_to("/login")
-    response.delete_cookie(LOGIN_COOKIE)
-    response.delete_cookie(NAME_COOKIE)
+    for cookie in (cookie_name(request, LOGIN_COOKIE), cookie_name(request, NAME_COOKIE), NAME_COOKIE):
+        response.delete_cookie(cookie)
     return response
