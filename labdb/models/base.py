@@ -67,6 +67,7 @@ class Model:
     - `deaths`: the stage whose dead are counted, and the parameter that is its mortality.
     - `delay`: the setting that holds a delay in days; `at_interval` turns it into `lags`.
     - `history_days(p)`: how far back the step reads, for a model that needs every census since then.
+    - `starts_empty`: there were no animals before a culture's first census.
     - `distribution`: the exact law of the counts, which is the noise called "model".
     - `proportional_noise`: each flow scatters in proportion to its size, and Gaussian fits weight for that.
     - `edition`: raised when a shipped model's equations change, so that stored fits keep theirs.
@@ -108,6 +109,7 @@ class Model:
     variation: tuple[str, ...] | None = None
     step_with_slopes: Callable[[Any, Values], tuple[Sequence[Any], Sequence[Sequence[Any]]]] | None = None
     proportional_noise: bool = False
+    starts_empty: bool = False
     edition: int = 1
 
     def __post_init__(self) -> None:
@@ -266,6 +268,11 @@ class Model:
         """The stages at the next census. On the lattice each flow is rounded, halves up."""
         terms = self.terms(x, values)
         return self.gather(whole(terms) if lattice else terms)
+
+    def first_state(self, stages: ArrayLike) -> Array:
+        """The state of a new culture. Its earlier censuses are like the first, unless it `starts_empty`."""
+        now = np.asarray(stages, dtype=float)
+        return np.concatenate([now, *[now * (not self.starts_empty)] * self.lags])
 
     def shift(self, x: ArrayLike, stages: Array) -> Array:
         """The next state, given the next stages: a delayed model keeps the earlier censuses behind them."""

@@ -21,7 +21,7 @@ def _step(x: Any, p: Values) -> tuple[Any, ...]:
     hatched, laid = ages / interval, (ages + egg_days) / interval
     shares = p["c"] * interval * (_areas(laid, len(x)) - _areas(hatched, len(x)))
 
-    eaten_earlier = sum(share * larvae for share, larvae in zip(shares[1:], x, strict=True))
+    eaten_earlier = np.einsum("ca...,c...->a...", shares[1:], x)
     losses = p["mu_e"] * egg_days + p["mu_l"] * ages + eaten_earlier
     return (_solved(p["b"] * larval_days / 2 * weights * np.exp(-losses), shares[0]),)
 

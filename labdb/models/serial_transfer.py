@@ -34,6 +34,7 @@ MODEL = Model(
     step=_step,
     flows=(Flow("S", None, ("c",)), *(Flow(f"E{week}", None, (f"e{week}", "h")) for week in _WEEKS)),
     lags=3,
+    starts_empty=True,
     step_days=7,
     interval_days=7,
     start=(100, 0, 0, 0),

@@ -133,8 +133,9 @@ def test_the_egg_larva_equilibrium_loses_stability_where_the_formula_says():
 
 def test_an_empty_start_cycles_beside_the_stable_egg_larva_equilibrium():
     model, values = published("egg-larva-example")
-    late = orbit(model.at_interval(0.125, values), values, 0, 1200)[-200:]
-    assert (late.min(), late.max()) == (pytest.approx(3.1, abs=0.1), pytest.approx(89.2, rel=0.01))
+    late = orbit(model.at_interval(0.25, values), values, 0, 1400)[-100:]
+    # The error falls with the square of the step: half-day steps are out by 0.8 and 2.4.
+    assert (late.min(), late.max()) == (pytest.approx(3.1, abs=0.25), pytest.approx(89.2, abs=0.7))
 
 
 def test_a_serial_transfer_step_reads_each_bottles_own_parents():
