@@ -1,5 +1,7 @@
 # The public API. Editors and mypy read this file, and so does `__init__.py`, to import each name when used.
 
+from .advice import Message as Message
+from .advice import WayOut as WayOut
 from .errors import Conflict as Conflict
 from .errors import LabError as LabError
 from .errors import NotFound as NotFound
@@ -10,6 +12,8 @@ from .lab.analysis.dynamics import map_dynamics as map_dynamics
 from .lab.analysis.dynamics import observe_dynamics as observe_dynamics
 from .lab.analysis.dynamics import predict_treatments as predict_treatments
 from .lab.analysis.dynamics import scan_dynamics as scan_dynamics
+from .lab.analysis.extinction import Extinction as Extinction
+from .lab.analysis.extinction import extinction as extinction
 from .lab.analysis.fitting import compare as compare
 from .lab.analysis.fitting import fit as fit
 from .lab.analysis.fitting import get_fit as get_fit
@@ -22,6 +26,8 @@ from .lab.analysis.reporting import write_report as write_report
 from .lab.analysis.simulation import rehearse as rehearse
 from .lab.analysis.simulation import store_rehearsal as store_rehearsal
 from .lab.analysis.stability import stability as stability
+from .lab.analysis.stationary import Stationary as Stationary
+from .lab.analysis.stationary import stationary as stationary
 from .lab.census.agenda import calendar_ics as calendar_ics
 from .lab.census.agenda import get_agenda as get_agenda
 from .lab.census.agenda import get_due as get_due
@@ -67,9 +73,15 @@ from .lab.maintenance.database import lab_info as lab_info
 from .lab.maintenance.database import restore_lab as restore_lab
 from .lab.maintenance.database import upgrade_lab as upgrade_lab
 from .lab.maintenance.integrity import check_lab as check_lab
+from .lab.photos import Photo as Photo
+from .lab.photos import add_photo as add_photo
+from .lab.photos import list_photos as list_photos
+from .lab.photos import photo_jpeg as photo_jpeg
 from .lab.protocols import copy_protocol as copy_protocol
 from .lab.protocols import list_protocols as list_protocols
 from .lab.protocols import read_protocol as read_protocol
+from .lab.search import SearchResults as SearchResults
+from .lab.search import search as search
 from .lab.session import Lab as Lab
 from .lab.session import init_lab as init_lab
 from .lab.session import open_lab as open_lab
@@ -77,5 +89,6 @@ from .models.base import Flow as Flow
 from .models.base import Model as Model
 from .models.base import Parameter as Parameter
 from .models.catalogue import get_model as get_model
+from .models.distribution import CountDistribution as CountDistribution
 from .models.own import offer_model_file as offer_model_file
 from .version import __version__ as __version__

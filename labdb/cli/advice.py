@@ -51,6 +51,9 @@ COMMAND_OF = {
     "stability": "stability",
     "get_model": "model list",
     "write_report": "report",
+    "search": "search",
+    "extinction": "extinction",
+    "stationary": "stationary",
     "backup_lab": "backup",
     "restore_lab": "restore",
     "check_lab": "check",
@@ -62,7 +65,13 @@ COMMAND_OF = {
     "add_token": "user token",
 }
 # Keywords whose option has another name.
-_OPTION_OF = {"values": "set", "cultures": "culture", "stages": "stage"}
+_OPTION_OF = {
+    "values": "set",
+    "cultures": "culture",
+    "stages": "stage",
+    "treatments": "treatment",
+    "variances": "variance",
+}
 # Keywords that a command takes by position, in the order in which they are given.
 _POSITIONAL = ("experiment", "culture", "status", "counts")
 
@@ -74,6 +83,8 @@ def for_terminal(text: str) -> str:
 
 def spelled(way_out: WayOut) -> str:
     """'--noise sqrt', or 'labdb census done chaos 7 --week 2'. Users' text is quoted for the shell."""
+    if way_out.action == "offer_model_file":
+        return "--model-file FILE, or LABDB_MODEL_FILE"
     words = []
     if way_out.action is not None:
         if way_out.action not in COMMAND_OF:

@@ -16,28 +16,39 @@ from labdb.cli.model_option import accept_model_files
 from labdb.errors import LabError
 from labdb.version import __version__
 
-# By heading in the help: each command, and the module of labdb.cli whose `app` holds it.
+# By heading in the help: each module of labdb.cli, and the commands that its `app` holds.
 COMMANDS = {
-    "Set up": {"init": "init", "demo": "demo", "protocol": "protocol", "experiment": "experiment"},
+    "Set up": {"init": "init", "demo": "demo", "protocol": "protocol", "experiment": "experiment culture"},
     "At the bench": {
-        **{"due": "due", "bench": "bench", "serve": "serve", "census": "census", "culture": "experiment"},
-        **{"sheet": "paper", "labels": "paper", "flags": "flags", "flag": "flags", "event": "events"},
-        **{"history": "history", "note": "history"},
+        "due": "due",
+        "bench": "bench",
+        "serve": "serve",
+        "census": "census",
+        "paper": "sheet labels",
+        "flags": "flags flag",
+        "events": "event",
+        "history": "history note",
+        "search": "search",
     },
-    "Data in and out": {"import": "importing", "export": "exporting", "simulate": "simulate"},
+    "Data in and out": {"importing": "import", "exporting": "export"},
+    "Planning": {"simulate": "simulate", "model": "model"},
     "Analysis": {
-        **{"fit": "fit", "fits": "fit", "compare": "compare", "forecast": "forecast"},
-        **{"dynamics": "dynamics", "stability": "stability", "model": "model", "report": "report"},
+        "fit": "fit fits",
+        "compare": "compare",
+        "forecast": "forecast",
+        "dynamics": "dynamics",
+        "stability": "stability",
+        "persistence": "extinction stationary",
+        "report": "report",
     },
-    "Care of the database": {
-        "backup": "maintenance",
-        "restore": "maintenance",
-        "check": "maintenance",
-        "db": "maintenance",
-        "user": "users",
-    },
+    "Looking after the lab": {"maintenance": "backup restore check db", "users": "user"},
 }
-_PLACES = {name: (heading, module) for heading, table in COMMANDS.items() for name, module in table.items()}
+_PLACES = {
+    name: (heading, module)
+    for heading, modules in COMMANDS.items()
+    for module, names in modules.items()
+    for name in names.split()
+}
 
 
 class _Commands(TyperGroup):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from hashlib import blake2b
 from typing import Any
 
-from sqlalchemy import Connection, MetaData, Row, Table, func, select
+from sqlalchemy import Connection, LargeBinary, MetaData, Row, Table, func, select
 
 from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError
@@ -14,6 +14,7 @@ from labdb.store.tables import VERSION_TABLE
 from labdb.words import listing
 
 _BATCH = 5_000
+_BATCH_OF_FILES = 20
 
 
 def copy_rows(source: Database, target: Database) -> dict[str, int]:
@@ -68,7 +69,8 @@ def _send(source: Database, out: Connection, into: Connection, table: Table) -> 
 
 
 def _batches(database: Database, connection: Connection, table: Table) -> Iterator[Sequence[Row[Any]]]:
-    query = page = select(table).order_by(table.c.id).limit(_BATCH)
+    holds_files = any(isinstance(column.type, LargeBinary) for column in table.columns)
+    query = page = select(table).order_by(table.c.id).limit(_BATCH_OF_FILES if holds_files else _BATCH)
     while True:
         with database.plain_errors():
             rows = connection.execute(page).all()
