@@ -39,7 +39,7 @@ def main() -> None:
             {"add": add, "9": lambda: simulate("chaos-control"), "90": lambda: simulate(wide)}, 5
         )
     print(f"bare import {start['bare']:.3f} s, census add {start['add']:.3f} s")
-    verdict("census add / bare import", start["add"] / start["bare"], at_most=1.5)
+    verdict("census add / bare import", start["add"] / start["bare"], at_most=1.2)
     print(f"simulating and storing 9 cultures {runs['9']:.2f} s, 90 cultures {runs['90']:.2f} s")
     verdict("simulate chaos-control / census add", runs["9"] / runs["add"], at_most=5)
     verdict("ten times the cultures", runs["90"] / runs["9"], at_most=12)

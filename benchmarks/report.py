@@ -20,7 +20,7 @@ def main() -> None:
         }
         seconds = side_by_side(tasks, 3)
     print(f"bare import {seconds['bare']:.2f} s, report {seconds['report']:.2f} s")
-    verdict("report / bare import", seconds["report"] / seconds["bare"], at_most=10)
+    verdict("report / bare import", seconds["report"] / seconds["bare"], at_most=4)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The `labdb` command. A command's module is imported only when it is run, which keeps the bench quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -156,11 +158,18 @@ def _root(
 
 
 def main() -> None:
+    """Run the `labdb` command as a process of its own."""
     # Windows gives pipes a code page that lacks ≤ and ×.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     # The matrices here are small: starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    # Imports make many objects and no garbage. Looking for it so often, and again at the end, is a
+    # quarter of a short command's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # On Windows, Typer would turn --reason "~20 escaped" into a path, and expand %NAME% and * in notes.
     app(prog_name="labdb", windows_expand_args=False)

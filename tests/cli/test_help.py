@@ -29,6 +29,7 @@ def test_on_windows_a_note_is_not_expanded_as_a_path(cli, monkeypatch, tmp_path)
         def __getattr__(self, attribute):
             return getattr(sys.modules["os"], attribute)
 
+    monkeypatch.setattr("gc.set_threshold", lambda _: None)
     monkeypatch.setattr("typer.core.os", Windows())
     monkeypatch.setattr(sys, "argv", ["labdb", "event", "add", "flour", "~/20 escaped, $HOME *"])
     with pytest.raises(SystemExit) as ended:
