@@ -69,11 +69,13 @@ _OPTION_OF = {
     "values": "set",
     "cultures": "culture",
     "stages": "stage",
+    "factors": "factor",
+    "measurements": "measurement",
     "treatments": "treatment",
     "variances": "variance",
 }
 # Keywords that a command takes by position, in the order in which they are given.
-_POSITIONAL = ("experiment", "culture", "status", "counts")
+_POSITIONAL = ("experiment", "culture", "status")
 
 
 def for_terminal(text: str) -> str:
@@ -91,7 +93,7 @@ def spelled(way_out: WayOut) -> str:
             return ""
         words.append(f"labdb {COMMAND_OF[way_out.action]}")
     for name, value in way_out.arguments.items():
-        if name == "counts" or (way_out.action and name in _POSITIONAL):
+        if (name == "counts" and not isinstance(value, str)) or (way_out.action and name in _POSITIONAL):
             words += _values(value)
         else:
             words += _option(name, value)
