@@ -249,7 +249,7 @@ class _Futures:
                     previous, ring = Previous(was[name], medium_g), Ring(now, name)
                     tray = Tray(protocol, treatment, number, previous, counts, dict(counts), rates, ring)
                     for rule in rules:
-                        rule.apply(tray)
+                        rule.step(tray)
                     returned.append([tray.counts[stage] for stage in stages])
         except (LabError, CannotPrescribe):
             raise LabError(f"the {model.name} model does not give every count that the rules need") from None

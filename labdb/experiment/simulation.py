@@ -159,7 +159,9 @@ class _Run:
                 for row, (stage, count) in enumerate(behind.items())
             }
             counted.append(counts | dead)
-            known[census.culture, day] = replace(census, day=day, counted=counted[-1])
+            known[census.culture, day] = replace(
+                census, day=day, status="waiting", counted=counted[-1], instruction=None
+            )
 
         for series, counts in zip(self.series, counted, strict=True):
             name = series[0].culture

@@ -15,7 +15,7 @@ def protocol_from(source: str | Path | None, text: str | None = None) -> tuple[s
         if source is None:
             raise LabError("Name a protocol, or give its file. labdb protocol list shows the shipped ones.")
         text = read_protocol_text(source)
-    return text, parse_protocol(text, str(source or "The protocol"))
+    return text, parse_protocol(text, str(source or "The protocol"), new=True)
 
 
 def list_protocols() -> list[Protocol]:

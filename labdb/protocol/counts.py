@@ -20,7 +20,7 @@ MISSING_MARKS = frozenset(
 USUAL_LABELS = {"L": "larvae", "P": "pupae", "A": "adults", "N": "animals", DEAD: "dead adults"}
 
 _PILE = re.compile(r"([0-9]{1,15})(\.0{1,2})?")
-_LONGEST = 400
+_MAX_LENGTH = 400
 
 
 def parse_count(stage: str, value: Typed, most: int) -> int | None:
@@ -33,11 +33,13 @@ def parse_count(stage: str, value: Typed, most: int) -> int | None:
     if text.casefold() in MISSING_MARKS:
         return None
     shown = f"{stage} = {text[:40]}"
-    piles = [_PILE.fullmatch(pile.strip()) for pile in text.split("+")] if len(text) <= _LONGEST else [None]
+    piles = (
+        [_PILE.fullmatch(pile.strip()) for pile in text.split("+")] if len(text) <= _MAX_LENGTH else [None]
+    )
     if not all(piles):
         if re.fullmatch(r"-\s*[0-9.]+", text):
             raise LabError(f"{shown} is negative. A count is 0 or more.")
-        if re.fullmatch(r"[0-9]*[.,][0-9]+", text[:_LONGEST]):
+        if re.fullmatch(r"[0-9]*[.,][0-9]+", text[:_MAX_LENGTH]):
             raise LabError(f"{shown} is not a whole number. Type the count with digits only.")
         raise LabError(f"{shown} is not a count. Type a whole number, a sum such as 50+13, or NA if missing.")
     total = sum(int(pile[1]) for pile in piles if pile)
@@ -51,7 +53,7 @@ def parse_count(stage: str, value: Typed, most: int) -> int | None:
 
 def parse_counts(given: Mapping[str, Typed], stages: Iterable[str], most: int) -> Counts:
     """The given counts under their stages' own names; `dead` is always allowed."""
-    known = [*stages, DEAD]
+    known = list(dict.fromkeys([*stages, DEAD]))
     counts: Counts = {}
     for name, value in given.items():
         stage = stage_named(name, known)
@@ -89,6 +91,7 @@ def parse_pairs(items: Iterable[str], example: str = "L=113") -> dict[str, str]:
 
 
 def stage_named(name: str, known: list[str]) -> str:
+    """The known stage that a name means, in any case. Refuses others, naming the nearest."""
     if name in known:
         return name
     same = [stage for stage in known if stage.casefold() == name.casefold()]

@@ -3,21 +3,29 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import PydanticCustomError
+from pydantic_core import ErrorDetails, PydanticCustomError
 
+from labdb.advice import WayOut
 from labdb.errors import LabError, unknown
-from labdb.protocol.resolved import Place, Protocol
-from labdb.protocol.validation import check_protocol
+from labdb.protocol.fields import Place, refusal
+from labdb.protocol.resolved import Protocol
 from labdb.resources import shipped
-from labdb.words import sentence
+from labdb.words import harmless, sentence
 
 MAX_BYTES = 2_000_000
+_MAX_FAULTS = 10
+_PROSE_KEYS = ("title", "description", "citation", "assumptions", "note", "returned")
+# What each table of a list starts with, where the tables are usually written inline.
+_FIRST_KEYS = {"rules": r"\brule\s*="} | dict.fromkeys(
+    ("levels", "tasks", "blocks", "measurements"), r"\bname\s*="
+)
 _MARKS = ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 # tomllib needs memory by the square of a dotted key's length, and puts no limit on 0x numbers.
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
@@ -27,6 +35,7 @@ _UNBOUNDED = re.compile(
 
 
 def shipped_protocols() -> dict[str, Path]:
+    """The files of the protocols that come with labdb, by name."""
     return {path.stem: path for path in sorted(shipped("protocols").glob("*.toml"))}
 
 
@@ -58,27 +67,89 @@ def decode_protocol(data: bytes, source: str) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
+class InvalidProtocol(LabError):
+    """A text that is no protocol. `problems` holds each fault's place and sentence, for a form's fields."""
+
+    problems: Sequence[tuple[Place, str]] = ()
+
+
 @lru_cache(maxsize=64)
-def parse_protocol(text: str, source: str = "The protocol") -> Protocol:
-    if not text.strip():
-        raise LabError(f"{source} is empty. labdb protocol copy gives one to start from.")
-    if found := _UNBOUNDED.search(text):
-        line = text.count("\n", 0, found.end()) + 1
-        raise LabError(f"{source}, line {line}: this key or number is far too long. Shorten it.")
-    try:
-        data = tomllib.loads(text, parse_float=_decimal)
-    except (ValueError, RecursionError, InvalidOperation) as error:
-        raise LabError(f"{source} is not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
-    try:
+def parse_protocol(text: str, source: str = "The protocol", new: bool = False) -> Protocol:
+    """Parse and check a protocol. A `new` one must also meet the demands made since the first release."""
+    from labdb.protocol.validation import check_protocol
+
+    data = _read_toml(text, source)
+    with _located(text, source):
+        if new:
+            _refuse_control_characters(data, ())
         protocol = Protocol.model_validate(data)
         check_protocol(protocol)
+    return protocol
+
+
+@lru_cache(maxsize=64)
+def stored_protocol(text: str) -> Protocol:
+    """Parse a protocol from the lab's own database. It was checked when it was stored, so it is not again."""
+    data = _read_toml(text, "The stored protocol")
+    with _located(text, "The stored protocol"):
+        return Protocol.model_validate(data)
+
+
+def _read_toml(text: str, source: str) -> dict[str, object]:
+    if not text.strip():
+        raise _not_toml(f"{source} is empty.", WayOut("Start from a copy of a shipped one", "copy_protocol"))
+    if found := _UNBOUNDED.search(text):
+        line = text.count("\n", 0, found.end()) + 1
+        raise _not_toml(f"{source}, line {line}: this key or number is far too long. Shorten it.")
+    try:
+        return tomllib.loads(text, parse_float=_decimal)
+    except (ValueError, RecursionError, InvalidOperation) as error:
+        hint = _toml_hint(text, str(error))
+        raise _not_toml(harmless(f"{source} is not valid TOML: {error}.{hint}")) from None
+
+
+def _not_toml(*parts: str | WayOut) -> InvalidProtocol:
+    error = InvalidProtocol(*parts, cause="not-toml")
+    error.problems = [((), error.message)]
+    return error
+
+
+@contextmanager
+def _located(text: str, source: str) -> Iterator[None]:
+    """Turn the refusals of validators into one error that gives their lines."""
+    try:
+        yield
     except ValidationError as error:
-        problems = [_problem(detail) for detail in error.errors()[:10]]
+        details = error.errors()[:_MAX_FAULTS]
+        problems = [_problem(detail) for detail in details]
+        missing = [detail["loc"] for detail in details if detail["type"] == "missing"]
     except PydanticCustomError as error:
-        problems = [((error.context or {})["place"], error.message())]
+        problems, missing = [((error.context or {})["place"], error.message())], []
     else:
-        return protocol
-    raise LabError("\n".join(f"{source}{_where(text, place)}: {message}" for place, message in problems))
+        return
+    lines = []
+    for place, message in problems:
+        # A key that is missing is placed at its table.
+        shown = place[:-1] if place in missing else place
+        lines.append(harmless(f"{source}{_where(text, shown)}: {message}"))
+    refused = InvalidProtocol("\n".join(lines), cause="invalid-protocol")
+    refused.problems = [(place, harmless(message)) for place, message in problems]
+    raise refused from None
+
+
+def _refuse_control_characters(value: object, place: Place) -> None:
+    """They could steer a terminal. Prose may have tabs and line breaks; a name may not."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _refuse_control_characters(name, place)
+            _refuse_control_characters(item, (*place, name))
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            _refuse_control_characters(item, (*place, index))
+    elif isinstance(value, str) and not value.isprintable():
+        is_prose = any(part in _PROSE_KEYS for part in place[-2:])
+        if harmless(value) != value or (not is_prose and re.search(r"[\t\n]", value.strip())):
+            raise refusal(f"{value[:40]!r} holds a control character. Take it out.", *place)
 
 
 def _decimal(text: str) -> Decimal:
@@ -101,16 +172,16 @@ def _toml_hint(text: str, error: str) -> str:
     return f" The line reads: {line.strip()}" if line else ""
 
 
-def _problem(detail: Any) -> tuple[Place, str]:
+def _problem(detail: ErrorDetails) -> tuple[Place, str]:
     place = tuple(part for part in detail["loc"] if part != "[key]")
     if detail["type"] == "labdb":
         return (*place, *detail["ctx"]["place"]), detail["msg"]
     if detail["type"] == "missing":
-        return place[:-1], f"The key {place[-1]} is missing. Add it."
+        return place, f"The key {place[-1]} is missing. Add it."
     value = detail["input"]
-    shown = (
-        "This" if isinstance(value, dict | list) else f"{value!r}" if isinstance(value, str) else str(value)
-    )
+    shown = repr(value) if isinstance(value, str) else str(value)
+    if isinstance(value, dict | list):
+        shown = "This"
     message = re.sub(r"^(Decimal input|Input|String|List|Dictionary) ", "it ", detail["msg"])
     message = re.sub(r"a valid dictionary.*", "a table", message)
     return place, sentence(f"{shown[:60]} will not do: {message}.")
@@ -120,7 +191,7 @@ def _where(text: str, place: Place) -> str:
     """', line 14, treatments[2].rules[1].mu_a', counting from 1 as people do."""
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     line = _line(text, place)
-    return f"{f', line {line}' if line else ''}{f', {path}' if path else ''}"
+    return "".join(f", {part}" for part in (line and f"line {line}", path) if part)
 
 
 def _line(text: str, place: Place) -> int | None:
@@ -133,7 +204,7 @@ def _line(text: str, place: Place) -> int | None:
             pattern = pattern if index else rf"(?m)^[ \t\[\"']*{pattern}"
         else:
             key = re.escape(str(place[index - 1]))
-            opening = {"rules": r"\brule\s*=", "levels": r"\bname\s*="}.get(key, rf"\b{key}\s*\]\]")
+            opening = _FIRST_KEYS.get(key, rf"\b{key}\s*\]\]")
             pattern, skip = opening, part
         found = [match.start() for match in re.compile(pattern).finditer(bare, position or 0)]
         if len(found) <= skip:

@@ -103,8 +103,12 @@ def test_windows_include_both_ends(window, censuses):
 
 
 def test_a_count_that_a_rule_needs_is_asked_for_by_name():
-    with pytest.raises(LabError, match=r"adult-mortality rule needs the count of dead adults.*dead=N"):
+    with pytest.raises(LabError, match="adult-mortality rule needs the count of dead adults") as refused:
         run(HALF, (0, 0, 50), A=30)
+    assert (refused.value.cause, refused.value.ways_out[0].arguments) == (
+        "count-needed",
+        {"counts": {"dead": "N"}},
+    )
     with pytest.raises(LabError, match="box rule needs the count of larvae"):
         run(IN_BOX, L=None, A=3)
 

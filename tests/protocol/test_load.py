@@ -95,7 +95,7 @@ def test_factors_are_crossed_and_settings_inherited():
         ("weeks = 264", "weeks = 264\ncensuses = 3", "weeks or censuses, not both"),
         ("replicates = 3", "replicates = 3\nwithhold = 3", "would be withheld"),
         ('"adult-recruitment", c_pa = 0.35', '"adult-mortality", mu_a = 0.5', "imposed twice at week 2"),
-        ('"adult-recruitment", c_pa = 0.35', '"migration"', "cannot follow adult-mortality"),
+        ('"adult-recruitment", c_pa = 0.35', '"migration"', "migration needs rings"),
         ("from_week = 134, to_week = 210", "at_weeks = [3]", "at_weeks is off the schedule"),
     ],
 )

@@ -1,28 +1,48 @@
-"""The rules that a protocol may name. A new one is a file and a line in this table."""
+"""The rules that a protocol may name. A new one is a file and a name in this list."""
 
-from labdb.protocol.rules.adult_mortality import AdultMortality
-from labdb.protocol.rules.adult_recruitment import AdultRecruitment
-from labdb.protocol.rules.base import Rule
-from labdb.protocol.rules.box import Box
-from labdb.protocol.rules.cull import Cull
-from labdb.protocol.rules.emigration import Emigration
-from labdb.protocol.rules.habitat import Habitat
-from labdb.protocol.rules.migration import Migration
-from labdb.protocol.rules.perturbation import Perturbation
-from labdb.protocol.rules.refuge import Refuge
-from labdb.protocol.rules.saddle_control import SaddleControl
-from labdb.protocol.rules.stock_replacement import StockReplacement
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-RULES: dict[str, type[Rule]] = {
-    "adult-mortality": AdultMortality,
-    "adult-recruitment": AdultRecruitment,
-    "box": Box,
-    "cull": Cull,
-    "emigration": Emigration,
-    "habitat": Habitat,
-    "migration": Migration,
-    "perturbation": Perturbation,
-    "refuge": Refuge,
-    "saddle-control": SaddleControl,
-    "stock-replacement": StockReplacement,
-}
+if TYPE_CHECKING:
+    from labdb.protocol.rules.base import Rule
+
+_NAMES = (
+    "adult-mortality",
+    "adult-recruitment",
+    "box",
+    "cull",
+    "emigration",
+    "formula",
+    "gates",
+    "habitat",
+    "migration",
+    "paint",
+    "perturbation",
+    "refuge",
+    "saddle-control",
+    "stock-replacement",
+)
+
+
+class _Catalogue(Mapping[str, "type[Rule]"]):
+    """Loads a rule when it is first named: "adult-mortality" is `AdultMortality` in adult_mortality.py."""
+
+    def __getitem__(self, name: str) -> "type[Rule]":
+        if name not in _NAMES:
+            raise KeyError(name)
+        module = import_module(f"{__name__}.{name.replace('-', '_')}")
+        rule: type[Rule] = getattr(module, name.title().replace("-", ""))
+        return rule
+
+    def __contains__(self, name: object) -> bool:
+        return name in _NAMES
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+
+RULES = _Catalogue()

@@ -3,41 +3,53 @@
 from decimal import Decimal
 from typing import Literal
 
-from labdb.protocol.fields import Amount
-from labdb.protocol.rules.adults import ADULTS, PUPAE, AdultRate, recruits_due
+from labdb.protocol.arithmetic import Animals
+from labdb.protocol.fields import Amount, Name, key, required_key
+from labdb.protocol.rules.adults import PUPAE, AdultRate
 from labdb.protocol.rules.base import Labels
 from labdb.protocol.tray import Tray
+from labdb.words import amount
 
 
 class AdultRecruitment(AdultRate):
     """Add or remove young adults so that the recruits number P exp(-c_pa A / V)."""
 
     rule: Literal["adult-recruitment"]
-    c_pa: Amount
+    c_pa: Amount = required_key("The rate at which adults eat pupae.")
+    pupae: Name = key("The stage from which the adults emerge.", PUPAE)
 
     def describe(self, labels: Labels) -> str:
-        return f"impose recruitment with c_pa = {self.c_pa:f}"
+        return f"impose recruitment with c_pa = {self.c_pa:f}{self.whose(labels)}"
 
     def reads(self) -> list[str]:
-        return [PUPAE]
+        return [self.pupae]
 
     def rates(self) -> dict[str, Decimal]:
-        return {"c_pa": self.c_pa}
+        return {self.named("c_pa"): self.c_pa}
 
     def apply(self, tray: Tray) -> None:
         if self.both(tray):
-            return
-        recruits, working = recruits_due(tray)
-        (live, dead), before = self.live_and_dead(tray), tray.before(ADULTS)
-        target = recruits + before - dead
-        tray.steps += [working, f"Adults due: {recruits} + {before} - {dead} dead = {target}; counted {live}"]
-        tray.put(ADULTS, target)
+            survivors, recruits = self.survivors_due(tray), self.recruits_due(tray, self.pupae)
+            live, target = tray.need(self.stage, self.rule), recruits + survivors
+            if not tray.many:
+                tray.steps.append(f"Adults due: {recruits} + {survivors} = {target}; counted {live}")
+        else:
+            recruits, before = self.recruits_due(tray, self.pupae), tray.before(self.stage)
+            live, dead = self.live_and_dead(tray)
+            target = recruits + before - dead
+            if not tray.many:
+                tray.steps.append(
+                    f"Adults due: {recruits} + {before} - {dead} dead = {target}; counted {live}"
+                )
+        tray.put(self.stage, target)
 
     def plan(self, tray: Tray) -> str:
-        if self.both(tray):
-            return ""
-        recruits, _ = recruits_due(tray)
-        return f"recruits due {recruits}: return {recruits + tray.before(ADULTS)} - dead {tray.label(ADULTS)}"
+        recruits, label = self.recruits_due(tray, self.pupae), tray.label(self.stage)
+        if not self.both(tray):
+            return f"recruits due {recruits}: return {recruits + tray.before(self.stage)} - dead {label}"
+        survivors = self.survivors_due(tray)
+        tray.counts[self.stage] = recruits + survivors
+        return f"survivors due {survivors} + recruits due {recruits} = {amount(recruits + survivors, label)}"
 
-    def count_behind(self, imposed: float, tray: Tray) -> float | None:
+    def count_behind(self, imposed: Animals, tray: Tray) -> Animals:
         return None

@@ -2,24 +2,23 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
-
+from labdb.protocol.arithmetic import choose
 from labdb.protocol.counts import in_words
-from labdb.protocol.fields import Name, Whole
+from labdb.protocol.fields import NOT_EMPTY, Name, Whole, required_key
 from labdb.protocol.rules.base import Labels, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import listing
 
-_ByStage = Annotated[dict[Name, Whole], Field(min_length=1)]
+_ByStage = Annotated[dict[Name, Whole], NOT_EMPTY]
 
 
 class Box(Rule):
     """Add animals when every stage in `max` is at or under its limit (in), or when any is over (out)."""
 
     rule: Literal["box"]
-    side: Literal["in", "out"]
-    max: _ByStage
-    add: _ByStage
+    side: Literal["in", "out"] = required_key("Whether to add inside the box, or outside it.")
+    max: _ByStage = required_key("The box: each stage's upper limit, which is inside.")
+    add: _ByStage = required_key("Animals to add, by stage.")
 
     def describe(self, labels: Labels) -> str:
         return f"add {in_words(self.add, labels)} if {self._condition(list(self.max))} ({self.side}-box)"
@@ -36,24 +35,25 @@ class Box(Rule):
 
     def apply(self, tray: Tray) -> None:
         counts = {stage: tray.need(stage, self.rule) for stage in (*self.max, *self.add)}
-        under = {stage: counts[stage] <= limit for stage, limit in self.max.items()}
-        inside = all(under.values())
+        stages_over = sum(counts[stage] > limit for stage, limit in self.max.items())
+        acts = stages_over == 0 if self.side == "in" else stages_over > 0
+        if not tray.many:
+            tray.steps.append(self._working(tray, counts, acts))
+        for stage, more in self.add.items():
+            tray.put(stage, counts[stage] + choose(acts, more, 0))
+
+    def _working(self, tray: Tray, counts: dict[str, int], acts: bool) -> str:
         tests = [
-            f"{stage} {counts[stage]} {'≤' if under[stage] else '>'} {self.max[stage]}" for stage in under
+            f"{stage} {counts[stage]} {'≤' if counts[stage] <= limit else '>'} {limit}"
+            for stage, limit in self.max.items()
         ]
-        verdict = (
-            f"{self.side.capitalize()}-box rule: {listing(tests)}, so {'in' if inside else 'outside'} the box"
-        )
-        if inside != (self.side == "in"):
-            tray.steps.append(f"{verdict}: no change")
-            return
         sums = [
             f"{counts[stage]} + {more} = {counts[stage] + more} {tray.label(stage)}"
             for stage, more in self.add.items()
         ]
-        tray.steps.append(f"{verdict}: {listing(sums)}")
-        for stage, more in self.add.items():
-            tray.put(stage, counts[stage] + more)
+        place = "in" if acts == (self.side == "in") else "outside"
+        outcome = listing(sums) if acts else "no change"
+        return f"{self.side.capitalize()}-box rule: {listing(tests)}, so {place} the box: {outcome}"
 
     def plan(self, tray: Tray) -> str:
         known = {stage: count for stage, count in tray.counts.items() if count is not None}

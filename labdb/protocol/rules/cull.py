@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from labdb.protocol.counts import nearest_animal
-from labdb.protocol.fields import Name, Share, Whole, refusal
+from labdb.protocol.arithmetic import larger, share_of
+from labdb.protocol.fields import Name, Share, Whole, key, refusal, required_key
 from labdb.protocol.rules.base import Labels, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import number
@@ -15,9 +15,9 @@ class Cull(Rule):
     """Remove round(share × count) of a stage, or all above `cap`."""
 
     rule: Literal["cull"]
-    stage: Name
-    share: Share | None = None
-    cap: Whole | None = None
+    stage: Name = required_key("The stage to thin.")
+    share: Share | None = key("The share to remove.")
+    cap: Whole | None = key("Remove all above this number.")
 
     @model_validator(mode="after")
     def _share_or_cap(self) -> Self:
@@ -35,13 +35,13 @@ class Cull(Rule):
         return [self.stage]
 
     def apply(self, tray: Tray) -> None:
-        count, label = tray.need(self.stage, self.rule), tray.label(self.stage)
-        if self.share is None:
-            removed = max(count - (self.cap or 0), 0)
-            tray.steps.append(f"Cull: {count} {label} against a cap of {self.cap}; remove {removed}")
-        else:
-            removed = nearest_animal(self.share * count)
-            tray.steps.append(
-                f"Cull: {self.share:f} × {count} = {number(self.share * count)}; remove {removed} {label}"
-            )
+        count = tray.need(self.stage, self.rule)
+        removed = larger(count - self.cap, 0) if self.share is None else share_of(self.share, count)
+        if not tray.many:
+            tray.steps.append(self._working(count, removed, tray.label(self.stage)))
         tray.put(self.stage, count - removed)
+
+    def _working(self, count: int, removed: int, label: str) -> str:
+        if self.share is None:
+            return f"Cull: {count} {label} against a cap of {self.cap}; remove {removed}"
+        return f"Cull: {self.share:f} × {count} = {number(self.share * count)}; remove {removed} {label}"

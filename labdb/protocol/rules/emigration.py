@@ -3,14 +3,15 @@
 from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from labdb.protocol.counts import nearest_animal
-from labdb.protocol.fields import Name, Share, refusal
+from labdb.protocol.arithmetic import Animals, share_of
+from labdb.protocol.fields import Name, Share, refusal, required_key
 from labdb.protocol.rules.base import Labels, Phase, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import number
 
 if TYPE_CHECKING:
-    from labdb.protocol.resolved import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol
+    from labdb.protocol.treatment import Treatment
 
 
 class Emigration(Rule):
@@ -19,8 +20,8 @@ class Emigration(Rule):
     phase: ClassVar[Phase] = Phase.RATE
 
     rule: Literal["emigration"]
-    stage: Name
-    E: Share
+    stage: Name = required_key("The stage that leaves.")
+    E: Share = required_key("The share that leaves in one interval.")
 
     def describe(self, labels: Labels) -> str:
         return f"keep {number(100 * (1 - self.E))}% of the {labels[self.stage]} (emigration E = {self.E:f})"
@@ -38,20 +39,24 @@ class Emigration(Rule):
             raise refusal(
                 f"In this model E is the emigration of {min(leaving)}. For others use cull.", "stage"
             )
-        if any(
-            rule.rates() and rule.rule != self.rule and self.stage in rule.changes()
-            for rule in treatment.rules
-        ):
-            raise refusal(f"Another rate is imposed on {self.stage}. To thin it as well, use cull.", "stage")
 
     def apply(self, tray: Tray) -> None:
         count = tray.need(self.stage, self.rule)
-        exact = (1 - self.E) * count
-        kept = nearest_animal(exact)
-        tray.steps.append(
-            f"Emigration: (1 - {self.E:f}) × {count} = {number(exact)}; keep {kept} {tray.label(self.stage)}"
-        )
+        share, working = tray.spared("E")
+        kept = share_of(share, count)
+        if not tray.many:
+            label = tray.label(self.stage)
+            tray.steps.append(
+                f"Emigration: {working} × {count} = {number(share * count)}; keep {kept} {label}"
+            )
         tray.put(self.stage, kept)
 
-    def count_behind(self, imposed: float, tray: Tray) -> float | None:
-        return imposed / float(1 - self.E) if self.E < 1 else None
+    def plan(self, tray: Tray) -> str:
+        clause, (share, working) = super().plan(tray), tray.spared("E")
+        if share == 1 - self.E:
+            return clause
+        return f"keep {working} = {number(100 * share)}% of the {tray.label(self.stage)}"
+
+    def count_behind(self, imposed: Animals, tray: Tray) -> Animals:
+        share, _ = tray.spared("E")
+        return imposed / float(share) if share else None

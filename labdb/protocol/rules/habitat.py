@@ -6,9 +6,9 @@ from math import erf, sqrt
 from random import Random
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from labdb.protocol.fields import MAX_CENSUSES, Grams, Whole, refusal
+from labdb.protocol.fields import MAX_CENSUSES, NOT_EMPTY, Grams, Whole, key, refusal
 from labdb.protocol.rules.base import Labels, Phase, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import listing, number
@@ -38,14 +38,15 @@ class Habitat(Rule):
     """
 
     phase: ClassVar[Phase] = Phase.HOUSEKEEPING
+    sets_medium: ClassVar[bool] = True
 
     rule: Literal["habitat"]
-    grams: Grams | None = None
-    repeat: Annotated[list[Grams], Field(min_length=1)] | None = None
-    noise: Literal["red", "white", "blue"] | None = None
-    min_g: Grams | None = None
-    max_g: Grams | None = None
-    seed: Whole | None = None
+    grams: Grams | None = key("A constant amount of medium.")
+    repeat: Annotated[list[Grams], NOT_EMPTY] | None = key("Grams to give in turn, from census 0.")
+    noise: Literal["red", "white", "blue"] | None = key("Vary the medium slowly, at random or quickly.")
+    min_g: Grams | None = key("The least medium under noise.")
+    max_g: Grams | None = key("The most medium under noise.")
+    seed: Whole | None = key("The noise's own seed, in place of the experiment's.")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -2,10 +2,9 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
-
-from labdb.protocol.counts import in_words, nearest_animal
-from labdb.protocol.fields import Name, Share
+from labdb.protocol.arithmetic import share_of
+from labdb.protocol.counts import in_words
+from labdb.protocol.fields import NOT_EMPTY, Name, Share, key, required_key
 from labdb.protocol.rules.base import Labels, Phase, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import listing, number
@@ -21,9 +20,9 @@ class Refuge(Rule):
     phase: ClassVar[Phase] = Phase.HOUSEKEEPING
 
     rule: Literal["refuge"]
-    stages: Annotated[list[Name], Field(min_length=1)]
-    share: Share
-    together: bool = True
+    stages: Annotated[list[Name], NOT_EMPTY] = required_key("The stages to shelter.")
+    share: Share = required_key("The share of each that goes into the refuge.")
+    together: bool = key("One side vial for all of them, or else one for each.", True)
 
     def describe(self, labels: Labels) -> str:
         where = "a side vial" if self.together else "a side vial each"
@@ -39,16 +38,19 @@ class Refuge(Rule):
     def apply(self, tray: Tray) -> None:
         stages = list(dict.fromkeys(self.stages))
         for group in [stages] if self.together else [[stage] for stage in stages]:
-            vial, parts = {}, []
-            for stage in group:
-                count = tray.counts[stage]
-                if count is None:
-                    parts.append(f"{self._portion} {tray.label(stage)}")
-                    continue
-                count -= sum(other.get(stage, 0) for other in tray.aside)
-                vial[stage] = nearest_animal(self.share * count)
+            self._fill_vial(tray, group)
+
+    def _fill_vial(self, tray: Tray, stages: list[str]) -> None:
+        vial, parts = {}, []
+        for stage in stages:
+            if tray.counts[stage] is None:
+                parts.append(f"{self._portion} {tray.label(stage)}")
+                continue
+            count = tray.counts[stage] - sum(other.get(stage, 0) for other in tray.aside)
+            vial[stage] = share_of(self.share, count)
+            if not tray.many:
                 parts.append(in_words({stage: vial[stage]}, tray.protocol.label))
                 tray.steps.append(f"Refuge: {self.share:f} × {count} gives {parts[-1]}")
-            tray.aside.append(vial)
-            name = "the side vial" if self.together else f"the side vial for {tray.label(group[0])}"
-            tray.tasks.append(f"Put {listing(parts)} in {name}.")
+        tray.aside.append(vial)
+        name = "the side vial" if self.together else f"the side vial for {tray.label(stages[0])}"
+        tray.tasks.append(f"Put {listing(parts)} in {name}.")

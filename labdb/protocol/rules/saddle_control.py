@@ -4,20 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Literal
-
-from pydantic import Field
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model
 from labdb.protocol.counts import nearest_animal
-from labdb.protocol.fields import Amount, Name, Positive, refusal
+from labdb.protocol.fields import NOT_EMPTY, Amount, Name, Positive, key, refusal, required_key
 from labdb.protocol.rules.base import Labels, Rule
 from labdb.protocol.tray import Tray
 from labdb.words import amount, listing, number, when
 
 if TYPE_CHECKING:
-    from labdb.protocol.resolved import Protocol, Treatment
+    from labdb.protocol.resolved import Protocol
+    from labdb.protocol.treatment import Treatment
 
 # How far ahead the check looks for a change of rates or medium, where the experiment has no end.
 _HORIZON = 1000
@@ -44,10 +43,13 @@ class SaddleControl(Rule):
     Only the protocol's own values are used, never a fit's: an instruction must be the same when replayed.
     """
 
+    uses_model: ClassVar[bool] = True
+    takes_arrays: ClassVar[bool] = False
+
     rule: Literal["saddle-control"]
-    stages: Annotated[list[Name], Field(min_length=1)]
-    limit: Positive
-    tolerance: Amount = Decimal(5)
+    stages: Annotated[list[Name], NOT_EMPTY] = required_key("The stages that may be added or removed.")
+    limit: Positive = required_key("The most animals to move at one census.")
+    tolerance: Amount = key("Act only if the forecast lies more animals than this off the plane.", Decimal(5))
 
     def describe(self, labels: Labels) -> str:
         animals = listing((labels[stage] for stage in self.stages), "or")
@@ -67,20 +69,15 @@ class SaddleControl(Rule):
         model = _model(protocol, treatment)
         if model.lags:
             raise refusal("saddle-control needs a model without a delay, since the past cannot be adjusted.")
-        window = sorted(protocol.window(self))[:_HORIZON]
-        if len({treatment.medium_after(census, 0) for census in window if census}) > 1:
+        media = {treatment.medium_after(census, 0) for census in self._looked_at(protocol)}
+        if len(media) > 1:
             raise refusal("The saddle moves with the medium. Keep the habitat constant under saddle-control.")
-        regimes = {
-            tuple(_rates(protocol, treatment, census).items()): census
-            for census in reversed(window)
-            if census
-        }
-        for census in regimes.values():
+        for census in self._regimes(protocol, treatment):
             plane = _plane(model, _values(protocol, treatment, model, census))
             if isinstance(plane, str):
                 raise refusal(
                     f"saddle-control needs a saddle, but for {treatment.name} at "
-                    f"{when(census * protocol.interval_days)} {plane}. See labdb dynamics show."
+                    f"{when(protocol.day_of(census))} {plane}. Choose other rates or parameters."
                 )
             if strange := [stage for stage in self.stages if stage not in plane.normal]:
                 raise refusal(f"The {model.name} model has no stage {strange[0]}.", "stages")
@@ -88,6 +85,19 @@ class SaddleControl(Rule):
                 raise refusal(
                     "Moving these stages brings a culture no nearer the plane. Name others.", "stages"
                 )
+
+    def cost_of_check(self, protocol: "Protocol", treatment: "Treatment") -> int:
+        return len(self._regimes(protocol, treatment))
+
+    def _looked_at(self, protocol: "Protocol") -> list[int]:
+        return [census for census in sorted(protocol.window(self))[:_HORIZON] if census]
+
+    def _regimes(self, protocol: "Protocol", treatment: "Treatment") -> list[int]:
+        """The first census under each set of rates. Each set has its own saddle."""
+        first: dict[tuple[tuple[str, float], ...], int] = {}
+        for census in self._looked_at(protocol):
+            first.setdefault(tuple(_rates(protocol, treatment, census).items()), census)
+        return list(first.values())
 
     def apply(self, tray: Tray) -> None:
         model = _model(tray.protocol, tray.treatment)
@@ -127,14 +137,9 @@ class SaddleControl(Rule):
             left -= abs(change)
             tray.put(stage, counts[stage])
             working = f"{number(abs(offset), 2)} / {abs(weight)} is {amount(abs(wanted), tray.label(stage))}"
-            held = (
-                ""
-                if change == wanted
-                else f", but the limit is {self.limit}"
-                if not left
-                else ", more than there are"
-            )
-            tray.steps.append(f"{working}{held}: {'add' if change > 0 else 'remove'} {abs(change)}")
+            if change != wanted:
+                working += ", more than there are" if left else f", but the limit is {self.limit}"
+            tray.steps.append(f"{working}: {'add' if change > 0 else 'remove'} {abs(change)}")
             if change == wanted or not left:
                 break
 
@@ -172,7 +177,7 @@ def _cached_plane(name: str, stages: tuple[str, ...], values: tuple[tuple[str, f
     """The plane, or why there is none."""
     from labdb.dynamics.equilibria import equilibria
 
-    found = [each for each in equilibria(get_model(name), dict(values)) if each.state.any()]
+    found = [point for point in equilibria(get_model(name), dict(values)) if point.state.any()]
     if not found:
         return "the model has no equilibrium with animals in it"
     saddle = found[0]

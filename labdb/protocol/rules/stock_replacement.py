@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from labdb.protocol.fields import Name
+from labdb.protocol.fields import Name, key
 from labdb.protocol.rules.base import Labels, Phase, Rule
 from labdb.protocol.tray import Tray
 
@@ -13,7 +13,7 @@ class StockReplacement(Rule):
     phase: ClassVar[Phase] = Phase.HOUSEKEEPING
 
     rule: Literal["stock-replacement"]
-    stage: Name = "A"
+    stage: Name = key("The stage to replace.", "A")
 
     def describe(self, labels: Labels) -> str:
         return f"replace the {labels[self.stage]} to be returned by as many from stock"
@@ -22,6 +22,7 @@ class StockReplacement(Rule):
         return [self.stage]
 
     def apply(self, tray: Tray) -> None:
-        count = tray.need(self.stage, self.rule)
-        tray.steps.append(f"Stock replacement: all {count} {tray.label(self.stage)} returned come from stock")
+        count, label = tray.need(self.stage, self.rule), tray.label(self.stage)
+        if not tray.many:
+            tray.steps.append(f"Stock replacement: all {count} {label} returned come from stock")
         tray.replaced.append(self.stage)
