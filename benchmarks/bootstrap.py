@@ -14,24 +14,19 @@ import numpy as np
 
 from benchmarks.timing import side_by_side, verdict
 from labdb.analysis.fitting.bootstrap import bootstrap, rebuilt
-from labdb.analysis.fitting.estimation import Solution, solve
-from labdb.analysis.fitting.problem import Problem, Sample
-from labdb.analysis.transitions import collect
+from labdb.analysis.fitting.estimation import Solution
+from labdb.analysis.fitting.problem import Sample
 from labdb.models.catalogue import get_model
-from tests.analysis.fitting.records import lpa_series, read_series, record_of
+from tests.analysis.fitting.records import lpa_series, read_series, solved
 from tests.conftest import SHARED_DATA
 
 REFITS, SEED = 2000, 1
 LPA = get_model("lpa")
 
 
-def solved(series: dict[str, list[list[int]]]) -> Solution:
-    return solve(Problem(LPA, collect(record_of(series), LPA, series)[0]), "cls")
-
-
 def ours(solution: Solution, refits: int = REFITS) -> np.ndarray:
     """All of it: rebuilding the series as well as fitting them."""
-    return np.array(bootstrap(solution, np.zeros(6, bool), refits, SEED).draws)
+    return np.array(bootstrap(solution, np.zeros(6, bool), np.zeros(6), refits, SEED).draws)
 
 
 def errors(parameters: lmfit.Parameters, x: np.ndarray, roots: np.ndarray) -> np.ndarray:
@@ -47,7 +42,7 @@ def errors(parameters: lmfit.Parameters, x: np.ndarray, roots: np.ndarray) -> np
 def theirs(solution: Solution, samples: list[Sample]) -> np.ndarray:
     """From the same start, within the same bounds, on series that are rebuilt already."""
     start = lmfit.Parameters()
-    for name, value in zip(LPA.estimated, solution.theta, strict=True):
+    for name, value in zip(LPA.estimated, solution.theta[0], strict=True):
         start.add(name, value, min=0, max=LPA.parameter(name).high)
     found = []
     for sample in samples:

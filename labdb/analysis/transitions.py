@@ -1,7 +1,7 @@
 """The steps that a model predicts: from one census's returned state to the next's imposed state."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,13 +9,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from labdb.experiment.census import Census
-from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.protocol.resolved import Treatment
+from labdb.serialise import JsonObject
+from labdb.words import listing
 
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
+
+# The key under which a model's values carry `Transitions.shares`.
+SHARES = "shares of vessels"
+_REALS = ("x", "y", "dead", "medium_g", "x_se", "y_se", "shares", "weight")
 
 # Why a transition is left out, as the words that follow a number.
 REASONS = {
@@ -24,11 +28,14 @@ REASONS = {
     "unconfirmed": "from a census that is not confirmed",
     "delay": "without the earlier censuses that the delay needs",
     "missing": "with a missing count",
+    "patch": "of a landscape whose patches were not all counted and treated alike",
+    "empty": "from an empty bottle",
     "zero": "with a zero that has no logarithm",
     "root": "with a zero whose square root has no density",
     "unshared": "that another candidate cannot take",
     "impossible": "with more or fewer animals than the Poisson-binomial model allows",
     "excluded": "excluded on request",
+    "window": "outside the weeks that were asked for",
     "stopped": "after the culture was stopped",
     "withheld": "in withheld cultures",
 }
@@ -41,6 +48,11 @@ class Transitions:
     `x` is the state at the start, and `y` the stages on `day`. `rates` are NaN where not imposed.
     Of each stage, `noisy` says that its equation has a parameter that was not imposed, `known` that
     the counts which it needs were made, and `fed` that there were animals to give rise to it.
+
+    The last five are None where they would say nothing. `unit` names the ring or the landscape, if
+    that is the independent replicate. `x_se` and `y_se` are the standard errors of estimated counts.
+    `shares` gives each vessel's part of `x`, where the animals lived in several: (vessels, size,
+    transitions). `weight` multiplies each residual, where some counts are noisier than others.
     """
 
     culture: NDArray[np.str_]
@@ -55,6 +67,11 @@ class Transitions:
     known: Mask
     fed: Mask
     rates: Mapping[str, Array]
+    unit: NDArray[np.str_] | None = None
+    x_se: Array | None = None
+    y_se: Array | None = None
+    shares: Array | None = None
+    weight: Array | None = None
 
     def __len__(self) -> int:
         return len(self.day)
@@ -71,6 +88,7 @@ class Transitions:
 
     @cached_property
     def manipulated(self) -> Mask:
+        """Transitions with any imposed rate."""
         return in_any_stage(np.array([np.zeros(len(self), bool), *map(self.imposed, self.rates)]))
 
     @property
@@ -78,10 +96,17 @@ class Transitions:
         """Transitions that lack a count for one of the equations that others have."""
         return in_any_stage((self.noisy & ~self.known)[self.used.any(axis=1)])
 
+    @property
+    def empty(self) -> Mask:
+        """Transitions from a bottle that held nothing which could give rise to any stage."""
+        return ~in_any_stage(self.fed)
+
     def imposed(self, name: str) -> Mask:
+        """Transitions in which one rate was imposed."""
         return ~np.isnan(self.rates[name]) if name in self.rates else np.zeros(len(self), bool)
 
     def all_imposed(self, names: Collection[str]) -> Mask:
+        """Transitions in which every one of some rates was imposed."""
         return np.asarray(np.all([np.full(len(self), bool(names)), *map(self.imposed, names)], axis=0))
 
     def before(self, interval: float) -> Index:
@@ -93,30 +118,52 @@ class Transitions:
     def values(self, model: Model, natural: Mapping[str, Any]) -> dict[str, Any]:
         """The values that held in each transition: the imposed rates, and elsewhere the natural ones."""
         values = model.filled({**natural, "medium_g": self.medium_g})
-        return values | {
-            name: np.where(np.isnan(rate), values[name], rate) for name, rate in self.rates.items()
-        }
+        for name, rate in self.rates.items():
+            values[name] = np.where(np.isnan(rate), values[name], rate)
+        if self.shares is not None:
+            values[SHARES] = self.shares
+        return values
 
     def take(self, chosen: Mask | Index) -> Self:
-        arrays = {name: getattr(self, name)[..., chosen] for name in _ARRAYS}
+        """Some of the transitions."""
+        arrays: dict[str, Any] = {name: array[..., chosen] for name, array in self._arrays().items()}
         return replace(self, **arrays, rates={name: rate[chosen] for name, rate in self.rates.items()})
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """The arrays as nested lists, in the form that `from_json` reads."""
         rates = {name: listed(rate) for name, rate in self.rates.items()}
-        return {name: listed(getattr(self, name)) for name in _ARRAYS} | {"rates": rates}
+        return {name: listed(array) for name, array in self._arrays().items()} | {"rates": rates}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        reals = ("x", "y", "dead", "medium_g")
-        arrays = {name: np.array(data[name], dtype=float if name in reals else None) for name in _ARRAYS}
-        return cls(**arrays, rates={name: np.array(each, float) for name, each in data["rates"].items()})
+        """The transitions of a stored fit."""
+        arrays = {
+            name: np.array(cells, dtype=float if name in _REALS else None)
+            for name, cells in data.items()
+            if name != "rates"
+        }
+        return cls(**arrays, rates={name: np.array(rate, float) for name, rate in data["rates"].items()})
 
-
-_ARRAYS = tuple(each.name for each in fields(Transitions) if each.name != "rates")
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        named = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return {name: array for name, array in named if isinstance(array, np.ndarray)}
 
 
 def in_any_stage(cells: Mask) -> Mask:
+    """The transitions in which any stage is marked."""
     return np.asarray(cells.any(axis=0))
+
+
+def leave_out(data: Transitions, flawed: Mask, reason: str, left_out: Counter[str]) -> Transitions:
+    """Drop some transitions, and add to `left_out` those that would have been fitted."""
+    if count := int((flawed & ~data.withheld).sum()):
+        left_out[reason] += count
+    return data.take(~flawed)
+
+
+def in_words(left_out: Mapping[str, int]) -> str:
+    """'2 across a missed census and 1 with a missing count'."""
+    return listing(f"{left_out[key]} {words}" for key, words in REASONS.items() if left_out.get(key))
 
 
 def listed(array: NDArray[Any]) -> Any:
@@ -129,6 +176,7 @@ def listed(array: NDArray[Any]) -> Any:
 
 
 def typical_values(model: Model) -> dict[str, float]:
+    """An ordinary value for each parameter that is estimated."""
     return {name: model.parameter(name).typical for name in model.estimated}
 
 
@@ -143,102 +191,24 @@ def model_rates(model: Model, treatment: Treatment, number: int) -> tuple[set[st
     return {name for rule in rules if stages.intersection(rule.changes()) for name in rule.rates()}, stages
 
 
-def collect(
-    record: Record,
-    model: Model,
-    cultures: Iterable[str],
-    withheld: Collection[str] = (),
-    exclude: Collection[tuple[str, int]] = (),
-) -> tuple[Transitions, Counter[str]]:
-    """The transitions of some cultures, and how many of those not withheld were left out, by reason."""
-    experiment, interval = record.experiment, record.experiment.protocol.interval_days
-    steps: list[tuple[Census, list[Census]]] = []
-    left_out: Counter[str] = Counter()
-    for name in cultures:
-        series, culture = record.series.get(name, []), experiment.cultures[name]
-        by_day = {census.day: census for census in series}
-        for later in series[1:]:
-            days = [later.day - lag * interval for lag in range(model.lags + 2)]
-            earlier = [by_day[day] for day in days[1:] if day in by_day]
-            if not culture.runs_on(later.day):
-                reason: str | None = "stopped"
-            elif exclude and any((name, day) in exclude for day in days):
-                reason = "excluded"
-            else:
-                reason = _flaw(later, earlier, days)
-            if reason is None:
-                steps.append((later, earlier))
-            elif name not in withheld:
-                left_out[reason] += 1
-    data = _arrays(record, model, steps, withheld)
-    lacking = in_any_stage(data.noisy & ~data.known) & ~in_any_stage(data.used)
-    return leave_out(data, lacking, "missing", left_out), left_out
-
-
-def leave_out(data: Transitions, flawed: Mask, reason: str, left_out: Counter[str]) -> Transitions:
-    if count := int((flawed & ~data.withheld).sum()):
-        left_out[reason] += count
-    return data.take(~flawed)
-
-
-def _flaw(later: Census, earlier: list[Census], days: list[int]) -> str | None:
-    if any(census.status == "missed" for census in (later, *earlier)):
-        return "missed"
-    if not earlier or earlier[0].day != days[1]:
-        return "gap"
-    if len(earlier) < len(days) - 1:
-        return "delay"
-    return "unconfirmed" if any(census.status != "done" for census in earlier) else None
-
-
-def _arrays(
-    record: Record, model: Model, steps: list[tuple[Census, list[Census]]], withheld: Collection[str]
-) -> Transitions:
-    experiment, own = record.experiment, {parameter.name for parameter in model.parameters}
-    ends, rates = [], []
-    for later, _ in steps:
-        foreign: tuple[set[str], set[str]] = (set(), set())
-        if later.rates.keys() - own:
-            foreign = model_rates(model, experiment.treatment(later.culture, later.day), later.number)
-        ends.append([(later.counted if s in foreign[1] else later.imposed).get(s) for s in model.stages])
-        rates.append({name: rate for name, rate in later.rates.items() if name in own - foreign[0]})
-    starts = [
-        [each.returned.get(stage) for each in earlier for stage in model.stages] for _, earlier in steps
-    ]
-    y = np.array(ends, dtype=float).reshape(-1, len(model.stages)).T.copy()
-    counted = ~np.isnan(y)
-    data = Transitions(
-        culture=np.array([later.culture for later, _ in steps], dtype=str),
-        treatment=np.array([experiment.cultures[later.culture].treatment for later, _ in steps], dtype=str),
-        day=np.array([later.day for later, _ in steps], dtype=np.intp),
-        withheld=np.array([later.culture in withheld for later, _ in steps], dtype=bool),
-        x=np.array(starts, dtype=float).reshape(-1, model.size).T.copy(),
-        y=y,
-        dead=np.array([later.counted.get("dead") for later, _ in steps], dtype=float),
-        medium_g=np.array([earlier[0].medium_g or model.medium_g for _, earlier in steps], dtype=float),
-        noisy=counted,
-        known=counted,
-        fed=counted,
-        rates={
-            name: np.array([each.get(name) for each in rates], dtype=float)
-            for name in sorted({name for each in rates for name in each})
-        },
-    )
-    values = data.values(model, typical_values(model))
-    # The model itself shows what each equation reads: a missing count spreads as NaN, or changes the result.
-    few = np.minimum(data.x, 1)
-    with np.errstate(all="ignore"):
-        spread, one, two = (model.predict(np.nan_to_num(few, nan=n), values) for n in (np.nan, 1.0, 2.0))
-    return replace(
-        data,
-        noisy=np.array([~data.all_imposed(model.equation_parameters(stage)) for stage in model.stages]),
-        known=counted & ~np.isnan(spread) & (one == two),
-        fed=is_fed(model, data.state, values),
-    )
-
-
 def is_fed(model: Model, x: Array, values: Mapping[str, Any]) -> Mask:
     """Whether each stage can follow from a state. One animal stands for any number, lest exp underflow."""
     with np.errstate(all="ignore"):
         fed: Mask = model.predict(np.minimum(x, 1), values) != 0
     return fed
+
+
+def values_at(values: Mapping[str, Any], places: Index) -> dict[str, Any]:
+    """The values that hold in some of the transitions."""
+    return {
+        name: value[..., places] if np.shape(value)[-1:] > (1,) else value for name, value in values.items()
+    }
+
+
+def layers(before: Index) -> list[Index]:
+    """The transitions in groups, each of which follows on from the group before, as `before` links them."""
+    depth = np.zeros(len(before), dtype=np.intp)
+    for place in np.flatnonzero(before >= 0):
+        depth[place] = depth[before[place]] + 1
+    order = np.argsort(depth, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)

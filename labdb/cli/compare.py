@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from labdb.cli import shared, show
-from labdb.cli.fit import Exclude, Fix, Stage
+from labdb.cli.fit import Exclude, Fix, FromWeek, Stage, ToWeek
+from labdb.cli.sections import deliver
 from labdb.cli.shared import Cultures, Experiment, Json
-from labdb.words import amount, listing
 
 app = typer.Typer()
 
@@ -20,12 +20,18 @@ def compare(
     ] = None,
     noises: Annotated[
         list[str] | None,
-        typer.Option("--noise", metavar="NOISE", help="May be repeated; else log, sqrt and raw."),
+        typer.Option(
+            "--noise",
+            metavar="NOISE",
+            help="May be repeated; else log, sqrt and raw, or the model's own law.",
+        ),
     ] = None,
     cultures: Cultures = None,
     stage: Stage = None,
     fix: Fix = None,
     exclude: Exclude = None,
+    from_week: FromWeek = None,
+    to_week: ToWeek = None,
     fits: Annotated[
         list[int] | None, typer.Option("--fit", metavar="N", help="Rank stored fits instead; repeat it.")
     ] = None,
@@ -37,36 +43,19 @@ def compare(
     """
     from labdb.lab.analysis import fitting
 
-    result = fitting.compare(
-        shared.lab(),
-        experiment,
-        models=models,
-        noises=noises,
-        cultures=cultures,
-        stage=stage,
-        fix=shared.values(fix),
-        exclude=exclude,
-        fits=fits,
-    )
-    if json:
-        show.as_json(result.to_json())
-        return
-    transitions = amount(result.transitions, "transitions")
-    show.heading(f"{result.experiment}{' (simulated)' * result.simulated}")
-    show.line(f"Likelihoods of the counts of {listing(result.stages)} in {transitions}.\n")
-    columns = ["fit", "model", "noise", "parameters", "log-likelihood", "AIC", "above best", "weight"]
-    rows = [
-        [
-            each.fit,
-            each.model,
-            each.noise,
-            each.free,
-            *(f"{value:.2f}" for value in (each.loglik, each.aic, each.delta, each.weight)),
-        ]
-        for each in result.ranking
-    ]
-    first = 0 if fits else 1
-    show.table(columns[first:], (row[first:] for row in rows))
-    show.line(f"\n{result.verdict}")
-    for text in result.warnings:
-        show.warning(text)
+    with show.progress("Comparing") as progress:
+        result = fitting.compare(
+            shared.lab(),
+            experiment,
+            models=models,
+            noises=noises,
+            cultures=cultures,
+            stage=stage,
+            fix=shared.values(fix),
+            exclude=exclude,
+            from_week=from_week,
+            to_week=to_week,
+            fits=fits,
+            progress=progress,
+        )
+    deliver(result.sections(), result.to_json() if json else None, None, result.simulated)

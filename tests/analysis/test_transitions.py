@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from labdb.analysis.transitions import collect
+from labdb.analysis.fitting.collecting import as_transitions, collect, find_steps, without_missing
 from labdb.experiment.record import Record
 from labdb.models.catalogue import get_model
 from tests.analysis.fitting.records import lpa_series, record_of
@@ -60,7 +60,8 @@ def test_what_is_left_out_is_counted_by_reason():
     series = [replace(each, status=changes.get(each.number, "done")) for each in record.series["1"]]
     culture = replace(record.experiment.cultures["1"], until_day=18 * 14)
     record = Record(replace(record.experiment, cultures={"1": culture}), {"1": series})
-    data, left_out = collect(record, LPA, ["1"], exclude={("1", 9 * 14)})
+    steps, left_out = find_steps(record, LPA, ["1"], exclude={("1", 9 * 14)})
+    data = without_missing(as_transitions(record.experiment, LPA, steps), left_out)
     assert left_out == {"gap": 1, "missed": 2, "excluded": 2, "missing": 2, "unconfirmed": 1, "stopped": 1}
     assert (data.day // 14).tolist() == [1, 4, 7, 8, 11, 14, 15, 17]
 

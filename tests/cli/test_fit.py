@@ -1,6 +1,5 @@
 """labdb fit, fits, compare and forecast, and the use cases behind them."""
 
-import shlex
 from pathlib import Path
 
 import pytest
@@ -132,14 +131,18 @@ def test_the_four_figures_are_written(run):
     assert all(b"Simulated data" in Path(each).read_bytes() for each in paths)
 
 
-def test_the_command_in_the_report_repeats_the_fit(run):
-    options = "--ci bootstrap --refits 40 --seed 0 --fix mu_l=0.5 --exclude 1:4 --withhold 3"
-    options += " --by culture --separate b"
-    made = run.json("fit", "x", "--no-dead", "--no-checks", *options.split())
+def test_the_methods_give_the_equations_the_assumptions_and_every_choice(run):
+    options = "--ci bootstrap --refits 40 --seed 7 --fix mu_l=0.5 --exclude 1:4 --withhold 3 --from-week 2"
+    run("fit", "x", "--no-dead", "--no-checks", "--by", "culture", "--separate", "b", *options.split())
     with open_lab() as lab:
-        (command,) = (part.text for part in fit_sections(lab, "x")[0].parts if isinstance(part, Verbatim))
-    again = run.json(*shlex.split(command)[1:])
-    assert (again["options"], again["parameters"]) == (made["options"], made["parameters"])
+        page = get_fit(lab, "x")._repr_html_()
+        (equations,) = (part.text for part in fit_sections(lab, "x")[0].parts if isinstance(part, Verbatim))
+    assert "P' = (1 - mu_l) L" in equations
+    for words in (
+        *("from week 2", "Withheld on request: 3", "culture 1 at week 4", "The dead were not used", "seed 7"),
+        *("each culture has its own b", "Counts are taken as exact", "Gaussian on the square roots"),
+    ):
+        assert words in page
 
 
 def test_a_fit_keeps_the_data_that_it_saw(lab):
@@ -151,10 +154,10 @@ def test_a_fit_keeps_the_data_that_it_saw(lab):
     assert forecast(lab, "x", censuses=2, paths=40).table().shape[0] == 3 * 2 * 3
 
 
-def test_the_report_has_one_line_before_any_fit_and_then_the_fit_with_its_warnings(lab):
+def test_the_report_has_nothing_before_any_fit_and_then_the_fit_with_its_warnings(lab):
     with_cultures(lab)
     assert latest_fit(lab, "x") is None
-    assert [len(section.parts) for section in fit_sections(lab, "x")] == [1]
+    assert fit_sections(lab, "x") == []
     made = fit(lab, "x", withhold=["2"], ci="profile")
     parts = [part for section in fit_sections(lab, "x") for part in section.parts]
     assert [part.text for part in parts if isinstance(part, Caution)] == made.warnings != []

@@ -11,13 +11,13 @@ from labdb.analysis.fitting.objectives import clear_of_zero, residuals
 from labdb.analysis.fitting.options import Progress
 from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.fitting.solver import minimise
-from labdb.analysis.transitions import Index, Mask, in_any_stage, is_fed, typical_values
-from labdb.models.base import Array, whole
-from labdb.models.noise import POISSON_BINOMIAL
+from labdb.analysis.fitting.standard_errors import Z_95
+from labdb.analysis.transitions import Index, Mask, in_any_stage, is_fed, layers, typical_values, values_at
+from labdb.models.base import Array, Values, whole
+from labdb.models.noise import COUNT_NOISES, MODEL_NOISE, Noise, draw
 
 # The counts that are rebuilt at a time, and the most refits between two signs of progress.
-_CHUNK, _MAX_AT_ONCE = 1_500_000, 250
-_Z = NormalDist().inv_cdf(0.975)
+_CHUNK, _MAX_AT_ONCE, _MAX_AT_ONCE_IF_COSTLY = 1_500_000, 250, 10
 
 
 @dataclass(frozen=True)
@@ -31,19 +31,23 @@ class Bootstrap:
 
 
 def bootstrap(
-    solution: Solution, tangled: Mask, refits: int, seed: int, progress: Progress | None = None
+    solution: Solution, tangled: Mask, se: Array, refits: int, seed: int, progress: Progress | None = None
 ) -> Bootstrap:
-    """A refit fails if it does not converge, or if its series say nothing of a parameter that the real do."""
-    deaths, rng = solution.deaths, np.random.default_rng([seed, 1])
+    """A refit fails if it does not converge, or if its series say nothing of a parameter that the real do.
+
+    A mortality from the dead is drawn from the beta distribution that has its standard error, `se`.
+    """
+    rate, rng = solution.deaths.rate[0], np.random.default_rng([seed, 1])
+    varies = solution.deaths.counted[0] & (rate > 0) & (rate < 1)
+    size = np.maximum(rate * (1 - rate) / np.maximum(se**2, 1e-300) - 1, 1)[varies]
     draws: list[list[float]] = []
     done = 0
     for sample in rebuilt(solution, refits, seed):
-        count = sample.y.shape[1]
-        dead = rng.binomial(deaths.at_risk.astype(np.int64), deaths.rate, (count, len(solution.theta)))
-        starts = np.where(deaths.counted, dead / np.maximum(deaths.at_risk, 1), solution.theta)
+        starts = np.tile(solution.theta, (sample.y.shape[1], 1))
+        starts[:, varies] = rng.beta(size * rate[varies], size * (1 - rate[varies]), (len(starts), len(size)))
         solved = minimise(solution.objective, starts, solution.held, sample)
         draws += solved.theta[solved.converged & ~(solved.blind & ~tangled).any(axis=1)].tolist()
-        done += count
+        done += len(starts)
         if progress:
             progress(done, refits)
     return Bootstrap(refits, refits - len(draws), seed, draws)
@@ -62,7 +66,7 @@ def intervals(result: Bootstrap, theta: Array) -> list[tuple[float, float]] | No
         below = np.mean(draws < estimate) + np.mean(draws == estimate) / 2
         # Beyond this the ends would lie further out than the refits can show.
         bias = normal.inv_cdf(float(np.clip(below, 0.1, 0.9)))
-        low, high = np.quantile(draws, [normal.cdf(2 * bias + z) for z in (-_Z, _Z)], method="weibull")
+        low, high = np.quantile(draws, [normal.cdf(2 * bias + z) for z in (-Z_95, Z_95)], method="weibull")
         ends.append((float(low), float(high)))
     return ends
 
@@ -70,48 +74,61 @@ def intervals(result: Bootstrap, theta: Array) -> list[tuple[float, float]] | No
 def rebuilt(solution: Solution, refits: int, seed: int) -> Iterator[Sample]:
     """New sets of series, a chunk at a time, under the rates and media of the real ones."""
     problem, rng = solution.problem, np.random.default_rng(seed)
-    model, data, before = problem.model, problem.data, _carried_from(problem)
-    depth = np.zeros(len(data), dtype=np.intp)
-    for place in np.flatnonzero(before >= 0):
-        depth[place] = depth[before[place]] + 1
-    order = np.argsort(depth, kind="stable")
-    values = problem.values(solution.theta[None])
+    model, data, before = problem.stepper, problem.data, _carried_from(problem)
+    values = problem.values(solution.theta)
     ordinary = data.values(model, {**typical_values(model), **problem.fixed})
-    layers = [
-        (places, {name: each[..., places] if np.size(each) > 1 else each for name, each in values.items()})
-        for places in np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)
-    ]
+    in_turn = [(places, values_at(values, places)) for places in layers(before)]
 
-    size = min(max(_CHUNK // data.x.size, 1), _MAX_AT_ONCE)
+    size = min(
+        max(_CHUNK // data.x.size, 1), _MAX_AT_ONCE_IF_COSTLY if solution.objective.costly else _MAX_AT_ONCE
+    )
     for first in range(0, refits, size):
         count = min(size, refits - first)
         x, y = np.repeat(data.state[:, None], count, axis=1), np.empty((len(data.y), count, len(data)))
-        errors = None if problem.noise == POISSON_BINOMIAL else _drawn_errors(solution, count, rng)
+        errors = None if problem.noise in COUNT_NOISES else _drawn_errors(solution, count, rng)
         with np.errstate(all="ignore"):
-            for layer, (places, there) in enumerate(layers):
+            for layer, (places, there) in enumerate(in_turn):
                 if layer:
                     x[..., places] = model.shift(x[..., before[places]], y[..., before[places]])
                 if errors is None:
-                    from labdb.analysis.fitting.poisson_binomial import draw_stages
-
-                    y[..., places] = draw_stages(model, data.take(places), x[..., places], there, rng)
-                    continue
-                terms = model.terms(x[..., places], there)
-                mean = np.maximum(model.gather(terms), 0)
-                drawn = np.where(
-                    mean > 0, problem.scale.back(problem.scale.forward(mean) + errors[..., places]), 0
-                )
-                # Rounding would make zeros, which the log scale cannot take.
-                drawn = drawn if problem.noise == "log" else whole(drawn)
-                y[..., places] = np.where(data.noisy[:, None, places], drawn, model.gather(whole(terms)))
+                    y[..., places] = _drawn_animals(problem, places, x[..., places], there, rng)
+                else:
+                    y[..., places] = _with_errors(problem, places, x[..., places], there, errors[..., places])
         used = (data.noisy & data.known)[:, None] & is_fed(model, x, ordinary)
         used &= (y > 0) | (problem.noise != "log")
         yield replace(problem.sample, x=x, y=np.where(used, y, 1.0), used=used)
 
 
+def _drawn_animals(
+    problem: Problem, places: Index, x: Array, values: Values, rng: np.random.Generator
+) -> Array:
+    if problem.noise == MODEL_NOISE:
+        return draw(problem.stepper, x, values, Noise(MODEL_NOISE), rng)
+    from labdb.analysis.fitting.poisson_binomial import draw_stages
+
+    return draw_stages(problem.stepper, problem.data.take(places), x, values, rng)
+
+
+def _with_errors(problem: Problem, places: Index, x: Array, values: Values, errors: Array) -> Array:
+    """The stages that follow `x`, with these errors on the noise scale."""
+    model, scale = problem.stepper, problem.scale
+    terms = model.terms(x, values)
+    mean = np.maximum(model.gather(terms), 0)
+    drawn = np.where(mean > 0, scale.back(scale.forward(mean) + errors), 0)
+    # Rounding would make zeros, which the log scale cannot take.
+    if problem.noise != "log":
+        drawn = whole(drawn)
+    return np.where(problem.data.noisy[:, None, places], drawn, model.gather(whole(terms)))
+
+
 def _carried_from(problem: Problem) -> Index:
-    """The transition whose end each starts from, or -1 after a gap, a missing count or a perturbation."""
+    """The transition whose end each starts from, or -1 after a gap, a missing count or a perturbation.
+
+    Weights belong to the real states, so weighted transitions all start from those.
+    """
     data = problem.data
+    if data.weight is not None:
+        return np.full(len(data), -1)
     before = data.before(problem.model.interval_days)
     whole_step = ~in_any_stage(np.concatenate([data.noisy & ~data.known, np.isnan(data.x)]))
     untouched = (data.x[: len(data.y)] == data.y[:, before]).all(axis=0)
@@ -124,7 +141,7 @@ def _drawn_errors(solution: Solution, count: int, rng: np.random.Generator) -> A
     A stage that the vector lacks is drawn by itself, and so is one that was predicted near 0: the floor
     has cut that residual short already, and will do so again in the new series.
     """
-    problem, predicted = solution.problem, solution.problem.predict(solution.theta[None])
+    problem, predicted = solution.problem, solution.problem.predict(solution.theta)
     real, used = residuals(problem, predicted, problem.sample)[:, 0], clear_of_zero(problem, predicted[:, 0])
     errors = np.zeros((len(real), count, real.shape[1]))
     for side in (0, 1):
@@ -138,4 +155,4 @@ def _drawn_errors(solution: Solution, count: int, rng: np.random.Generator) -> A
                 holes, filled = ~used[stage, picks], picks.copy()
                 filled[holes] = rng.choice(own, holes.sum())
                 errors[stage][:, members] = row[filled] - row[own].mean()
-    return errors
+    return errors / problem.weight

@@ -1,21 +1,24 @@
 """Whether residuals behave as the noise model says: centred, independent, normal and alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import comb
 
 import numpy as np
 
 from labdb.analysis.transitions import Index, Transitions
 from labdb.models.base import Array
 
-LEVEL, FEWEST = 0.05, 8
+LEVEL, MIN_RESIDUALS = 0.05, 8
+# The checks as a whole speak against a fit if chance would fail so many less often than this.
+_UNLIKELY = 0.01
 # Beyond this Shapiro and Wilk's p is not tabled.
 _MAX_FOR_SHAPIRO = 5000
 _MAX_FOR_EXACT = 10_000
 
 
 @dataclass(frozen=True)
-class Check:
+class ResidualCheck:
     """One stage of one culture, or of them all (`culture` None). A statistic is None for want of data.
 
     `bias` is the mean residual on the noise scale. `ks_p` sets a culture against the others.
@@ -38,14 +41,15 @@ class Check:
 
     @property
     def tests(self) -> int:
-        each = (self.bias_p, self.lag1, self.lag2, self.lin_mudholkar, self.shapiro_p, self.ks_p)
-        return sum(value is not None for value in each)
+        """How many tests were made."""
+        results = (self.bias_p, self.lag1, self.lag2, self.lin_mudholkar, self.shapiro_p, self.ks_p)
+        return sum(value is not None for value in results)
 
 
 def autocorrelation(errors: Array, earlier: Index) -> float | None:
     """`earlier` is the place of the residual that each is paired with, or -1: no pair spans a gap."""
     centred, paired = errors - errors.mean(), earlier >= 0
-    if paired.sum() < FEWEST // 2:
+    if paired.sum() < MIN_RESIDUALS // 2:
         return None
     return float(centred[paired] @ centred[earlier[paired]] / (centred @ centred))
 
@@ -53,7 +57,7 @@ def autocorrelation(errors: Array, earlier: Index) -> float | None:
 def durbin_watson(errors: Array, earlier: Index) -> float | None:
     """Scaled up for the pairs that gaps have cost, so that 2 still means independence."""
     paired = earlier >= 0
-    if paired.sum() < FEWEST // 2:
+    if paired.sum() < MIN_RESIDUALS // 2:
         return None
     steps = errors[paired] - errors[earlier[paired]]
     return float(steps @ steps / (errors @ errors) * (len(errors) - 1) / paired.sum())
@@ -86,12 +90,12 @@ def kolmogorov_smirnov(errors: Array, others: Array) -> float:
 
 
 def run_checks(
-    data: Transitions, stages: tuple[str, ...], observed: Array, errors: Array, spread: Array, interval: float
-) -> list[Check]:
+    data: Transitions, stages: tuple[str, ...], observed: Array, errors: Array, scaled: Array, interval: float
+) -> list[ResidualCheck]:
     """For the fitted cultures and then the withheld: all of them together, then each.
 
     All arrays are on the noise scale, and `errors` is NaN where there is none. The tests take each
-    residual in its own group's standard deviations, `spread`.
+    residual in standard deviations, `scaled`.
     """
     before, checks = data.before(interval), []
     two_before = np.where(before >= 0, before[before], -1)
@@ -109,17 +113,16 @@ def run_checks(
                 position[places] = np.arange(len(places))
                 raw, total = errors[index, places], np.var(observed[index, places]) * len(places)
                 r2 = float(1 - raw @ raw / total) if total > 1e-12 else None
-                check = Check(name, stage, withheld, len(places), r2, float(raw.mean()))
-                scaled = errors[index] / spread[index]
-                others = scaled[present & ~own & ~data.withheld]
+                check = ResidualCheck(name, stage, withheld, len(places), r2, float(raw.mean()))
+                others = scaled[index, present & ~own & ~data.withheld]
                 lags = position[before[places]], position[two_before[places]]
-                if len(places) >= FEWEST and np.ptp(raw) > 1e-6:
-                    check = _tested(check, scaled[places], others, lags)
+                if len(places) >= MIN_RESIDUALS and np.ptp(raw) > 1e-6:
+                    check = _tested(check, scaled[index, places], others, lags)
                 checks.append(replace(check, failures=tuple(_failures(check))))
     return checks
 
 
-def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index]) -> Check:
+def _tested(check: ResidualCheck, errors: Array, others: Array, lags: tuple[Index, Index]) -> ResidualCheck:
     from scipy import special, stats
 
     n = len(errors)
@@ -135,15 +138,28 @@ def _tested(check: Check, errors: Array, others: Array, lags: tuple[Index, Index
         durbin_watson=durbin_watson(errors, lags[0]),
         lin_mudholkar=lin_mudholkar(errors),
         shapiro_p=float(stats.shapiro(thinned).pvalue),
-        ks_p=kolmogorov_smirnov(errors, others) if len(others) >= FEWEST else None,
+        ks_p=kolmogorov_smirnov(errors, others) if len(others) >= MIN_RESIDUALS else None,
     )
 
 
+def tally(checks: Sequence[ResidualCheck]) -> tuple[int, int]:
+    """The tests that failed, and all that were made."""
+    return sum(len(check.failures) for check in checks), sum(check.tests for check in checks)
+
+
+def misfit(checks: Sequence[ResidualCheck]) -> str | None:
+    """A clause that says so, if more of the checks over all cultures fail than chance explains."""
+    failed, tests = tally([check for check in checks if check.culture is None])
+    chance = sum(comb(tests, n) * LEVEL**n * (1 - LEVEL) ** (tests - n) for n in range(failed, tests + 1))
+    return f"its residuals fail {failed} of {tests} checks" if chance < _UNLIKELY else None
+
+
 def p_value(p: float) -> str:
+    """'p = 0.031', or 'p < 0.001'."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
 
 
-def _failures(check: Check) -> Iterator[str]:
+def _failures(check: ResidualCheck) -> Iterator[str]:
     kind = "withheld " * check.withheld
     where = f"the {kind or 'fitted '}cultures" if check.culture is None else f"{kind}culture {check.culture}"
     subject, limit = f"{check.stage} in {where}", 2 / np.sqrt(check.n)
@@ -170,5 +186,5 @@ def _failures(check: Check) -> Iterator[str]:
             f"{subject}: the errors differ from the {'' if check.withheld else 'other '}fitted cultures' "
             f"(Kolmogorov-Smirnov, {p_value(check.ks_p)})."
         )
-    if check.r2 is not None and check.r2 < 0 and check.n >= FEWEST:
+    if check.r2 is not None and check.r2 < 0 and check.n >= MIN_RESIDUALS:
         yield f"{subject}: the model predicts worse than the mean of the counts (R² {check.r2:.2f})."

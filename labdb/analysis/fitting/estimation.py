@@ -1,133 +1,185 @@
-"""From a record to the best values of a model's parameters."""
+"""The best values of a problem's unknowns, for the real counts or for many sets of counts at once."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from labdb.analysis.fitting.objectives import Gaussian, LeastSquares, Objective
-from labdb.analysis.fitting.options import FitOptions
-from labdb.analysis.fitting.problem import Problem
-from labdb.analysis.fitting.solver import minimise
+from labdb.advice import WayOut
+from labdb.analysis.fitting.count_likelihood import CountLikelihood
+from labdb.analysis.fitting.deaths import Deaths, count_deaths
+from labdb.analysis.fitting.objectives import Gaussian, LeastSquares, Objective, residuals
+from labdb.analysis.fitting.options import FitOptions, Progress
+from labdb.analysis.fitting.problem import Problem, Sample
+from labdb.analysis.fitting.solver import MAX_STEPS, minimise
 from labdb.analysis.fitting.start import search
-from labdb.analysis.transitions import REASONS, Mask, Transitions, collect, leave_out
+from labdb.analysis.fitting.state_space import Repeats, StateSpace, with_noise_unknowns
+from labdb.analysis.fitting.weights import proportional_weights
+from labdb.analysis.transitions import Mask
 from labdb.errors import LabError
-from labdb.experiment.record import Record
-from labdb.models.base import Array, Model
-from labdb.models.noise import POISSON_BINOMIAL
-from labdb.words import amount, listing
+from labdb.models.base import Array
+from labdb.models.noise import COUNT_NOISES, MODEL_NOISE, POISSON_BINOMIAL
 
-_FEWEST = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Deaths:
-    """For each slot, the dead that were counted and the animals at risk; 0 at risk for most slots."""
-
-    dead: Array
-    at_risk: Array
-    excess: int = 0
-
-    @property
-    def counted(self) -> Mask:
-        return self.at_risk > 0
-
-    @property
-    def rate(self) -> Array:
-        return self.dead / np.maximum(self.at_risk, 1)
+_REWEIGHTINGS = 8
+# A parameter of the scatter starts from the best of these multiples of its typical value.
+_MULTIPLES = np.array([0.03, 0.2, 1, 5])
+# After so many steps it is tried at its upper bound, and stays if that costs no more log-likelihood.
+_STEPS_BEFORE_BOUND, _AS_GOOD = 12, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The best vector for each refit of a `sample`: `theta` is (refits, slots). A plain fit has one refit.
+
+    `held` marks the slots that the search leaves alone: no count bears on them, the dead give them,
+    or they stand for a source of scatter that the counts do not show.
+    """
+
     objective: Objective
+    sample: Sample
     deaths: Deaths
+    held: Mask
     theta: Array
-    value: float
-    converged: bool
+    value: Array
+    converged: Mask
 
     @property
     def problem(self) -> Problem:
+        """What was solved."""
         return self.objective.problem
 
-    @property
-    def held(self) -> Mask:
-        """The slots that the search leaves alone: no count bears on them, or the dead give them."""
-        return ~self.problem.informed | self.deaths.counted
+    def refitted(self, *, steps: int = MAX_STEPS, progress: Progress | None = None) -> "Solution":
+        """The search, carried on from here."""
+        start = np.where(self.deaths.counted, self.deaths.rate, self.theta)
+        solved = minimise(self.objective, start, self.held, self.sample, steps=steps, progress=progress)
+        return replace(self, theta=solved.theta, value=solved.value, converged=solved.converged)
+
+    def regrouped(self, problem: Problem) -> "Solution":
+        """A fit of the same kind to the same counts, with other parameters separate. It starts from here."""
+        own = self.problem
+        centres = {
+            name: np.median(self.theta[:, places], axis=1)
+            for name, places in zip(own.names, own.places.T, strict=True)
+        }
+        start = np.transpose([centres[slot.name] for slot in problem.slots])
+        objective = replace(self.objective, problem=problem)
+        return starting(objective, start, self.deaths.counted.any(), self.sample).refitted()
+
+    def as_if_exact(self) -> "Solution":
+        """The same estimates as a plain least-squares solution: no weights, and no counting error."""
+        problem = replace(self.problem, nuisance=(), data=replace(self.problem.data, weight=None))
+        theta = self.theta[:, : len(problem.slots)]
+        return starting(LeastSquares(problem), theta, self.deaths.counted.any(), self.sample)
 
 
-def usable(record: Record, model: Model, options: FitOptions) -> tuple[Transitions, Counter[str]]:
-    """The transitions that the noise model can take, withheld ones among them, and what was left out."""
-    names, withheld = options.chosen(record.experiment)
-    data, left_out = collect(record, model, names, withheld, set(options.exclude))
-    if options.noise == "log":
-        zero = data.noisy & data.known & ((data.y == 0) | ~data.fed)
-        data = leave_out(data, zero.any(axis=0), "zero", left_out)
-    elif options.noise == POISSON_BINOMIAL:
-        from labdb.analysis.fitting.poisson_binomial import impossible
-
-        data = leave_out(data, impossible(model, data, options.fix), "impossible", left_out)
-    left_out["withheld"] = int(data.withheld.sum())
-    return data, +left_out
-
-
-def in_words(left_out: Counter[str] | dict[str, int]) -> str:
-    return listing(f"{left_out[key]} {words}" for key, words in REASONS.items() if left_out.get(key))
-
-
-def require_enough(problem: Problem, left_out: Counter[str]) -> None:
-    have = int(problem.data.used.any(axis=0).sum())
-    need = max(_FEWEST, len(problem.slots) + 1 if not have else int(problem.informed.sum()) + 1)
-    if have < need:
-        lost = f" Left out: {in_words(left_out)}." if left_out else ""
-        lost += f" In {len(problem.data) - have} the bottle was empty." if len(problem.data) > have else ""
-        advice = "Try --noise sqrt." if left_out["zero"] else "Fit again when more censuses are in."
-        raise LabError(
-            f"Too little data to fit the {problem.model.name} model: {amount(have, 'transitions')} from one "
-            f"census to the next can be used, and it takes at least {need}.{lost} {advice}"
-        )
+def starting(objective: Objective, start: Array, use_dead: bool | np.bool_, sample: Sample) -> Solution:
+    """A solution that has not been searched for yet."""
+    problem = objective.problem
+    refits = max(len(np.atleast_2d(start)), sample.used.shape[1])
+    deaths = count_deaths(problem, sample, refits, bool(use_dead))
+    theta = np.where(deaths.counted, deaths.rate, start)
+    held = ~problem.informed | deaths.counted
+    return Solution(objective, sample, deaths, held, theta, np.full(refits, np.inf), np.zeros(refits, bool))
 
 
 def objective_for(problem: Problem, method: str) -> Objective:
+    """The objective of a fit that takes the counts as exact."""
     if problem.noise == POISSON_BINOMIAL:
         from labdb.analysis.fitting.poisson_binomial import PoissonBinomial
 
         return PoissonBinomial(problem)
+    if problem.noise == MODEL_NOISE:
+        return CountLikelihood(problem)
     return Gaussian(problem) if method == "ml" else LeastSquares(problem)
 
 
-def count_deaths(problem: Problem, use_dead: bool = True, among: Mask | None = None) -> Deaths:
-    """Only where mortality was left to nature, and no more were found dead than had been put in."""
-    model, data, slots = problem.model, problem.data, len(problem.slots)
-    if not (use_dead and model.deaths and model.deaths[1] in problem.names):
-        return Deaths(np.zeros(slots), np.zeros(slots))
-    stage, name = model.deaths
-    before = data.x[model.stages.index(stage)]
-    natural = ~data.imposed(name) & (True if among is None else among)
-    sound = natural & (data.dead <= before)
-    places = problem.slot_at[problem.names.index(name), sound]
-    dead, at_risk = (np.bincount(places, each[sound], slots).astype(float) for each in (data.dead, before))
-    return Deaths(dead, at_risk, int((natural & (data.dead > before)).sum()))
+def solve(
+    problem: Problem,
+    options: FitOptions,
+    *,
+    start: Array | None = None,
+    sample: Sample | None = None,
+    repeats: Repeats | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Fit by the method of `options`. Least squares leads the way, with all parameters shared.
 
-
-def solve(problem: Problem, method: str, use_dead: bool = True, start: Array | None = None) -> Solution:
-    """Without a `start`, least squares from many starts leads the way, with all parameters shared."""
-    deaths = count_deaths(problem, use_dead)
-    held = ~problem.informed | deaths.counted
-    if start is None and problem.levels:
-        start = spread_over(problem, solve(replace(problem, levels={}), method, use_dead))
-    elif start is None:
-        start = search(problem, np.where(deaths.counted, deaths.rate, problem.limits[2]), held)
-        start = minimise(LeastSquares(problem), start[None], held).theta[0]
-    objective = objective_for(problem, method)
-    solved = minimise(objective, np.where(deaths.counted, deaths.rate, start)[None], held)
-    if not np.isfinite(solved.value[0]):
+    `start` holds a value for each name; without it, many starts are tried.
+    """
+    pooled = replace(problem, levels={})
+    solution = _least_squares(pooled, options.use_dead, start, sample or problem.sample)
+    if problem.model.proportional_noise and problem.noise not in COUNT_NOISES:
+        solution = _reweighted(solution)
+    if options.counting_error is not None:
+        solution = _with_counting_error(solution, options.counting_error, repeats or Repeats(), progress)
+    elif problem.noise == MODEL_NOISE:
+        solution = _by_own_likelihood(solution, progress)
+    elif options.method == "ml":
+        solution = replace(solution, objective=objective_for(solution.problem, "ml")).refitted()
+    if problem.levels:
+        solution = solution.regrouped(replace(solution.problem, levels=problem.levels))
+    if not np.isfinite(solution.value).any():
         raise LabError(
-            f"The {problem.model.name} model gives no finite prediction for these counts from any start. "
-            "Check its equations and typical values, or choose another with --model."
+            f"The {problem.model.name} model gives no finite prediction for these counts from any start.",
+            WayOut("Check its equations and typical values, or choose another", model=...),
         )
-    return Solution(objective, deaths, solved.theta[0], float(solved.value[0]), bool(solved.converged[0]))
+    return solution
 
 
-def spread_over(problem: Problem, shared: Solution) -> Array:
-    """A solution with all parameters shared, as a vector of a problem that has some separate."""
-    return shared.theta[[shared.problem.names.index(slot.name) for slot in problem.slots]]
+def _least_squares(problem: Problem, use_dead: bool, start: Array | None, sample: Sample) -> Solution:
+    solution = starting(
+        LeastSquares(problem), problem.limits[2] if start is None else start, use_dead, sample
+    )
+    if start is None:
+        solution = replace(solution, theta=search(problem, solution.theta[0], solution.held[0])[None])
+    return solution.refitted()
+
+
+def _reweighted(solution: Solution) -> Solution:
+    """Weights from the estimates, and estimates from the weights, in turn. All refits get the first's."""
+    for _ in range(_REWEIGHTINGS):
+        problem = solution.problem
+        data = replace(problem.data, weight=proportional_weights(problem, solution.theta[:1]))
+        solution = replace(solution, objective=LeastSquares(replace(problem, data=data))).refitted()
+    return solution
+
+
+def _with_counting_error(
+    exact: Solution, error: Literal["estimate"] | float, repeats: Repeats, progress: Progress | None
+) -> Solution:
+    problem, sample = exact.problem, exact.sample
+    errors = residuals(problem, problem.predict(exact.theta, sample), sample)
+    problem = with_noise_unknowns(problem, errors, estimate=error == "estimate")
+    typical = np.tile(problem.limits[2, -len(problem.nuisance) :], (len(exact.theta), 1))
+    objective = StateSpace(problem, 0.0 if error == "estimate" else error, repeats)
+    start = starting(objective, np.hstack([exact.theta, typical]), exact.deaths.counted.any(), sample)
+    return start.refitted(progress=progress)
+
+
+def _by_own_likelihood(rough: Solution, progress: Progress | None) -> Solution:
+    """Least squares gave the parameters of the mean. Those of the scatter start from a coarse search."""
+    problem, sample, theta = rough.problem, rough.sample, rough.theta.copy()
+    objective, (low, high, typical) = CountLikelihood(problem), problem.limits
+    with np.errstate(all="ignore"):
+        moves_mean = problem.sensitivity(sample.x, problem.values(theta)).any(axis=(1, 2, 3))
+    of_scatter = np.flatnonzero(~moves_mean & problem.informed)
+    theta[:, of_scatter] = typical[of_scatter]
+    for place in of_scatter:
+        tries = np.clip(_MULTIPLES * typical[place], low[place], high[place])
+        values = [objective.value(_with(theta, place, value), sample) for value in tries]
+        theta[:, place] = tries[np.argmin(values, axis=0)]
+
+    solution = replace(rough, objective=objective, theta=theta)
+    solution = solution.refitted(steps=_STEPS_BEFORE_BOUND, progress=progress)
+    # The likelihood flattens out towards a source's absence, which a search would take long to reach.
+    for place in of_scatter[np.isfinite(high[of_scatter])]:
+        at_bound = _with(solution.theta, place, high[place])
+        absent = objective.value(at_bound, sample) < objective.value(solution.theta, sample) + _AS_GOOD
+        held = solution.held.copy()
+        held[:, place] |= absent
+        solution = replace(solution, theta=np.where(absent[:, None], at_bound, solution.theta), held=held)
+    return solution.refitted()
+
+
+def _with(theta: Array, place: int, value: float) -> Array:
+    return np.where(np.arange(theta.shape[1]) == place, value, theta)

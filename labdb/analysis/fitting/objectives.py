@@ -1,27 +1,42 @@
-"""What a fit makes small: half the sum of squares, or minus the Gaussian log-likelihood."""
+"""What a fit makes small: half the sum of squares, or minus a log-likelihood."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from labdb.analysis.fitting.problem import Problem, Sample
-from labdb.analysis.fitting.sigma import LEAST_VARIANCE, scatter
+from labdb.analysis.fitting.sigma import MIN_VARIANCE, scatter
 from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
 
 # The least prediction that each scale takes: at 0 the root's slope and the logarithm are infinite.
-_FLOORS = {"log": 1e-300, "raw": -np.inf}
-_ROOT_FLOOR = 1e-16
+_MIN_PREDICTION = {"log": 1e-300, "raw": -np.inf}
+_MIN_FOR_ROOT = 1e-16
 # A prediction of this many animals is clear of 0, and this many such are enough to show the noise.
 _CLEAR, _ENOUGH_CLEAR = 10, 20
+# Anything less is counted as no animal.
+HALF = np.array(0.5)
+
+
+class Terms(NamedTuple):
+    """An objective at each vector, with what each transition adds to its slopes.
+
+    `scores` are minus the gradient: (names, refits, transitions). The information is the sum of
+    `left` × `right`, each (names, rows, refits, transitions). `unit` is the change in `value` that
+    one unit of log-likelihood stands for.
+    """
+
+    value: Array
+    unit: Array
+    scores: Array
+    left: Array
+    right: Array
 
 
 class Local(NamedTuple):
-    """An objective near each vector. `curvature` is the information, which needs only first derivatives.
-
-    `unit` is the change in `value` that one unit of log-likelihood stands for.
-    """
+    """An objective near each vector. `curvature` is the information, which needs only first derivatives."""
 
     value: Array
     gradient: Array
@@ -31,10 +46,30 @@ class Local(NamedTuple):
 
 @dataclass(frozen=True)
 class Objective:
+    """A kind of fit. It supplies `terms`, from which the search and the standard errors follow."""
+
     problem: Problem
+    # The gain in log-likelihood that is too small to seek.
+    tolerance: ClassVar[float] = 1e-9
+    # Whether a refit for each culture would keep the reader waiting.
+    costly: ClassVar[bool] = False
+
+    def terms(self, theta: Array, sample: Sample) -> Terms:
+        """The objective at vectors of shape (refits, slots)."""
+        raise NotImplementedError
 
     def __call__(self, theta: Array, sample: Sample) -> Local:
-        raise NotImplementedError
+        terms, problem = self.terms(theta, sample), self.problem
+        curvature = problem.summed(terms.left, terms.right)
+        return Local(terms.value, -problem.gathered(terms.scores), curvature, terms.unit)
+
+    def information(self, theta: Array, sample: Sample, terms: Terms) -> Array:
+        """The curvature from which standard errors are taken."""
+        return self.problem.summed(terms.left, terms.right)
+
+    def expected(self, theta: Array) -> Array:
+        """The forecast of each real count from the counts before it."""
+        return self.problem.predict(theta)
 
     @property
     def footprint(self) -> int:
@@ -43,11 +78,15 @@ class Objective:
         return len(problem.names) * problem.data.y.size + len(problem.slots) ** 2
 
 
+def on_scale(problem: Problem, predicted: Array) -> Array:
+    """Predictions on the noise scale."""
+    return problem.scale.forward(np.maximum(predicted, _MIN_PREDICTION.get(problem.noise, _MIN_FOR_ROOT)))
+
+
 def residuals(problem: Problem, predicted: Array, sample: Sample) -> Array:
     """Observed less predicted on the noise scale, and 0 for the counts that are not used."""
-    forward = problem.scale.forward
-    floored = np.maximum(predicted, _FLOORS.get(problem.noise, _ROOT_FLOOR))
-    return np.where(sample.used, forward(sample.y) - forward(floored), 0.0)
+    errors = np.where(sample.used, problem.scale.forward(sample.y) - on_scale(problem, predicted), 0.0)
+    return errors if problem.data.weight is None else errors * problem.weight
 
 
 def clear_of_zero(problem: Problem, predicted: Array) -> Mask:
@@ -63,35 +102,65 @@ def clear_of_zero(problem: Problem, predicted: Array) -> Mask:
     return clear
 
 
+def censored(limit: Array) -> tuple[Array, Array]:
+    """For a standard normal error that is only known to be below `limit`: a residual, and its slope.
+
+    Half the residual's square is minus the logarithm of that chance, so least squares gives Tobin's fit.
+    """
+    from scipy.special import log_ndtr
+
+    limit = np.minimum(limit, 8)
+    log_chance = log_ndtr(limit)
+    size = np.sqrt(-2 * log_chance)
+    return -size, np.exp(-(limit**2) / 2 - log_chance) / np.sqrt(2 * np.pi) / size
+
+
 def linearised(problem: Problem, theta: Array, sample: Sample) -> tuple[Array, Array]:
     """The residuals, and the slope of each prediction on the noise scale by each name."""
-    values, floor = problem.values(theta), _FLOORS.get(problem.noise, _ROOT_FLOOR)
-    predicted = problem.model.predict(sample.x, values)
-    moves = sample.used & (predicted >= min(floor, 0))
-    stretch = np.where(moves, problem.scale.slope(np.maximum(predicted, floor)), 0.0)
+    values, least = problem.values(theta), _MIN_PREDICTION.get(problem.noise, _MIN_FOR_ROOT)
+    predicted = problem.stepper.predict(sample.x, values)
+    errors = residuals(problem, predicted, sample)
+    moves = sample.used & (predicted >= min(least, 0))
+    stretch = np.where(moves, problem.scale.slope(np.maximum(predicted, least)), 0.0)
+    if problem.data.weight is not None:
+        stretch *= problem.weight
+    if sample.floor_sd is not None:
+        zero = np.broadcast_to(sample.used & (sample.y == 0), errors.shape)
+        sd = np.broadcast_to(sample.floor_sd, errors.shape)[zero]
+        limit = (errors + problem.scale.forward(HALF) * problem.weight)[zero]
+        residual, slope = censored(limit / sd)
+        errors[zero] = residual * sd
+        stretch[zero] *= slope
     slopes = problem.sensitivity(sample.x, values)
     slopes = np.multiply(slopes, stretch, out=slopes if slopes.shape[1:] == stretch.shape else None)
-    return residuals(problem, predicted, sample), slopes
+    return errors, slopes
 
 
 class LeastSquares(Objective):
     """Equations that share no parameter do not affect each other, so one sum serves them all."""
 
-    def __call__(self, theta: Array, sample: Sample) -> Local:
-        problem = self.problem
-        errors, slopes = linearised(problem, theta, sample)
+    def terms(self, theta: Array, sample: Sample) -> Terms:
+        errors, slopes = linearised(self.problem, theta, sample)
         squares = np.einsum("sbn,sbn->b", errors, errors)
-        unit = squares / np.maximum(sample.used.sum(axis=(0, 2)), 1) + LEAST_VARIANCE
-        return Local(squares / 2, -problem.gathered(slopes, errors), problem.summed(slopes, slopes), unit)
+        unit = squares / np.maximum(sample.used.sum(axis=(0, 2)), 1) + MIN_VARIANCE
+        return Terms(squares / 2, unit, np.einsum("psbn,sbn->pbn", slopes, errors), slopes, slopes)
 
 
 class Gaussian(Objective):
     """Σ is at its maximum for every vector, so its own change adds nothing to the gradient."""
 
-    def __call__(self, theta: Array, sample: Sample) -> Local:
-        problem = self.problem
-        errors, slopes = linearised(problem, theta, sample)
-        spread = scatter(errors, sample.used, problem.sigma_group)
+    def terms(self, theta: Array, sample: Sample) -> Terms:
+        errors, slopes = linearised(self.problem, theta, sample)
+        spread = scatter(errors, sample.used, self.problem.sigma_group)
         weighted = np.einsum("ijbn,pjbn->pibn", np.ascontiguousarray(spread.weights), slopes)
-        gradient = -problem.gathered(weighted, errors)
-        return Local(-spread.loglik, gradient, problem.summed(weighted, slopes), np.ones(len(theta)))
+        scores = np.einsum("psbn,sbn->pbn", weighted, errors)
+        return Terms(-spread.loglik, np.ones(len(theta)), scores, weighted, slopes)
+
+
+def nudged(problem: Problem, theta: Array, steps: Array) -> Iterator[Array]:
+    """For each name in turn, the vectors with all of its slots moved by their `steps`.
+
+    A transition reads only one slot of each name, so that is enough for slopes by differences.
+    """
+    for name in problem.names:
+        yield theta + steps * np.array([slot.name == name for slot in problem.slots])

@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from labdb.analysis.fitting.objectives import Local, Objective
+from labdb.advice import WayOut
+from labdb.analysis.fitting.objectives import Objective, Terms
 from labdb.analysis.fitting.problem import Sample
+from labdb.analysis.fitting.vessels import in_vessels
 from labdb.analysis.transitions import Mask, Transitions, in_any_stage, typical_values
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, whole
@@ -39,8 +41,10 @@ def impossible(model: Model, data: Transitions, fixed: Mapping[str, float]) -> M
         if sum(flow.stage == stage for flow in model.flows) > 2:
             raise LabError(
                 f"The Poisson-binomial likelihood takes at most two terms for a stage, and {stage} has more "
-                f"in the {model.name} model. Use --noise sqrt."
+                f"in the {model.name} model.",
+                WayOut("Use the square-root scale", noise="sqrt"),
             )
+    model = in_vessels(model, data)
     with np.errstate(all="ignore"):
         terms = model.terms(data.state, data.values(model, {**typical_values(model), **fixed}))
     caps, given = _split(model, data.state, terms, _sure(model, data))
@@ -60,10 +64,12 @@ def draw_stages(
 
 
 class PoissonBinomial(Objective):
+    """Minus the log-likelihood of whole animals."""
+
     @cached_property
     def _by_flow(self) -> Model:
         """The model with each flow as a stage of its own, to have its slopes by flow."""
-        model = self.problem.model
+        model = self.problem.stepper
         return replace(model, stages=tuple(map(str, range(len(model.flows)))), flows=(), by_parameter=None)
 
     @property
@@ -72,8 +78,8 @@ class PoissonBinomial(Objective):
         summed = len(model.flows) > len(model.stages)
         return super().footprint + summed * len(data) * int(np.nanmax(data.y)) // 4
 
-    def __call__(self, theta: Array, sample: Sample) -> Local:
-        problem, model = self.problem, self.problem.model
+    def terms(self, theta: Array, sample: Sample) -> Terms:
+        problem, model = self.problem, self.problem.stepper
         values = problem.values(theta)
         terms = model.terms(sample.x, values)
         broken = ~np.isfinite(terms).all(axis=(0, 2))
@@ -101,13 +107,13 @@ class PoissonBinomial(Objective):
                     (slopes[:, flows] * widening).sum(axis=1) / np.sqrt(2 * variance**2 + variance)
                 )
         scaled = np.stack(informative, axis=1)
-        gradient, information = -problem.gathered(slopes, scores), problem.summed(scaled, scaled)
-        return Local(np.where(broken, np.inf, -loglik), gradient, information, np.ones(len(theta)))
+        by_name = np.einsum("pfbn,fbn->pbn", slopes, scores)
+        return Terms(np.where(broken, np.inf, -loglik), np.ones(len(theta)), by_name, scaled, scaled)
 
     def dispersion(self, theta: Array) -> float:
         """The mean squared error over the variance that the model allows: near 1 if the model holds."""
-        problem, model, data = self.problem, self.problem.model, self.problem.data
-        terms = model.terms(problem.sample.x, problem.values(theta[None]))[:, 0]
+        problem, model, data = self.problem, self.problem.stepper, self.problem.data
+        terms = model.terms(problem.sample.x, problem.values(theta))[:, 0]
         caps, given = _split(model, data.state, terms, _sure(model, data))
         part = _Part(terms, caps)
         squares = (data.y - given - model.gather(part.mean))[data.used] ** 2

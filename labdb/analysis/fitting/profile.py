@@ -1,10 +1,12 @@
 """Profile-likelihood intervals: each unknown is held ever further off while the others are refitted."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
+from labdb.analysis.fitting.options import Progress
 from labdb.analysis.fitting.solver import minimise
 from labdb.analysis.fitting.standard_errors import Precision
 from labdb.analysis.transitions import Index, Mask
@@ -12,7 +14,10 @@ from labdb.models.base import Array
 
 # The 95% point of χ² with one degree of freedom.
 CUTOFF = 3.841458820694124
-_MAX_ROUNDS, _POINTS = 40, 17
+_MAX_ROUNDS = 40
+# The points on each side of a curve, and how near an end must come in the root of the deviance.
+_POINTS, _POINTS_IF_COSTLY = 8, 3
+_NEAR, _NEAR_IF_COSTLY = 1e-5, 2e-3
 # A side with no bound is open once the search is this many times the estimate's size away.
 _FAR = 1e4
 
@@ -31,65 +36,115 @@ class Profile:
     sure: bool = True
 
 
-def profiles(solution: Solution, precise: Precision) -> dict[int, Profile]:
-    """By slot, for those that were estimated. Both ends of all of them are sought together."""
-    chosen = np.flatnonzero((~solution.held & ~precise.tangled) | solution.deaths.counted)
+def profiles(
+    solution: Solution, precise: Precision, wanted: Mask, progress: Progress | None = None
+) -> dict[int, Profile]:
+    """By slot, for those `wanted` that a single fit estimated. All their ends are sought together."""
+    estimated = (~solution.held & ~precise.tangled) | solution.deaths.counted
+    chosen = np.flatnonzero(estimated[0] & wanted)
     if not len(chosen):
         return {}
-    slots, signs = np.repeat(chosen, 2), np.tile([-1.0, 1.0], len(chosen))
-    low, high, typical = solution.problem.limits[:, slots]
-    centre = solution.theta[slots]
-    size = np.maximum(np.abs(centre), np.abs(typical) + (typical == 0))
-    room = np.where(signs < 0, centre - low, high - centre)
-    reach = np.minimum(room, _FAR * size)
+    sides = _Sides(solution, precise, np.repeat(chosen, 2), np.tile([-1.0, 1.0], len(chosen)))
+    ends = _find_ends(sides, progress)
+    grid, curves = _curves(sides, ends)
+    sure = ends.sure & (curves.min(axis=1) > -0.01)
+    values = sides.at(ends.distance).tolist()
+    limits = [None if is_open else end for end, is_open in zip(values, ends.is_open, strict=True)]
+    return {
+        int(sides.slots[row]): Profile(
+            limits[row],
+            limits[row + 1],
+            [*grid[row, ::-1].tolist(), float(sides.centre[row]), *grid[row + 1].tolist()],
+            [*curves[row, ::-1].tolist(), 0.0, *curves[row + 1].tolist()],
+            bool(sure[row] and sure[row + 1]),
+        )
+        for row in range(0, len(sides.slots), 2)
+    }
 
-    # Distances from the estimate that bracket each end, with the root of the deviance there.
-    inner, outer = np.zeros((2, len(slots))), np.full((2, len(slots)), np.inf)
-    distance = np.minimum(np.clip(1.96 * precise.se[slots], 1e-6 * size, size), reach)
-    starts, sure = np.tile(solution.theta, (len(slots), 1)), np.ones(len(slots), bool)
-    beyond, rows, goal = np.zeros(len(slots), bool), np.arange(len(slots)), np.sqrt(CUTOFF)
+
+class _Sides:
+    """The lower and the upper side of each profile, as rows. Distances are from the estimate."""
+
+    def __init__(self, solution: Solution, precise: Precision, slots: Index, signs: Array) -> None:
+        self.solution, self.slots, self.signs = solution, slots, signs
+        self.unit, self.margin = precise.unit[0, slots], precise.margin[0, slots]
+        self.low, self.high = solution.problem.limits[:2, slots]
+        self.centre = solution.theta[0, slots]
+        self.size = solution.problem.magnitude(solution.theta)[0, slots]
+        self.room = np.where(signs < 0, self.centre - self.low, self.high - self.centre)
+
+    def at(self, distance: Array) -> Array:
+        return np.asarray(np.clip(self.centre + self.signs * distance, self.low, self.high))
+
+    def deviance(self, rows: Index, values: Array, starts: Array) -> tuple[Array, Array, Mask]:
+        """Twice the log-likelihood lost by holding each slot at its value; the refit; its convergence."""
+        solution, slots, refits = self.solution, self.slots[rows], np.arange(len(rows))
+        deaths = solution.deaths
+        counted = deaths.counted[0, slots]
+        starts, held = starts.copy(), np.tile(solution.held, (len(rows), 1))
+        starts[refits[~counted], slots[~counted]], held[refits, slots] = values[~counted], True
+        solved = minimise(solution.objective, starts, held, solution.sample)
+
+        dead, alive = deaths.dead[0, slots], (deaths.at_risk - deaths.dead)[0, slots]
+        rates = np.clip([deaths.rate[0, slots], values], 1e-300, 1 - 1e-16)
+        best, there = dead * np.log(rates) + alive * np.log1p(-rates)
+        lost = np.where(counted, best - there, solved.value - solution.value)
+        return 2 * lost / self.unit[rows], solved.theta, solved.converged | counted
+
+
+class _Ends(NamedTuple):
+    """Each side's distance to its end, and the refit nearest to it."""
+
+    distance: Array
+    is_open: Mask
+    sure: Mask
+    refits: Array
+
+
+def _find_ends(sides: _Sides, progress: Progress | None) -> _Ends:
+    count, goal = len(sides.slots), np.sqrt(CUTOFF)
+    reach = np.minimum(sides.room, _FAR * sides.size)
+    # Distances that bracket each end, with the root of the deviance there.
+    inner, outer = np.zeros((2, count)), np.full((2, count), np.inf)
+    distance = np.minimum(np.clip(sides.margin, 1e-6 * sides.size, sides.size), reach)
+    starts, sure, beyond = (
+        np.tile(sides.solution.theta, (count, 1)),
+        np.ones(count, bool),
+        np.zeros(count, bool),
+    )
+    near = _NEAR_IF_COSTLY if sides.solution.objective.costly else _NEAR
+    rows = np.arange(count)
     for turn in range(_MAX_ROUNDS):
         at = distance[rows]
-        lost, theta, sure[rows] = _deviance(
-            solution, precise, slots[rows], centre[rows] + signs[rows] * at, starts[rows]
-        )
+        lost, theta, sure[rows] = sides.deviance(rows, sides.at(distance)[rows], starts[rows])
         root = np.sqrt(np.clip(lost, 0, 1e6))
         inside = root < goal
-        inner[:, rows[inside]], outer[:, rows[~inside]] = (
-            (at[inside], root[inside]),
-            (at[~inside], root[~inside]),
-        )
+        inner[:, rows[inside]] = at[inside], root[inside]
+        outer[:, rows[~inside]] = at[~inside], root[~inside]
         starts[rows[inside]] = theta[inside]
         beyond[rows] = inside & (at >= reach[rows])
-        found = (np.abs(root - goal) < 1e-5) | (outer[0, rows] - inner[0, rows] < 1e-7 * at)
+        found = (np.abs(root - goal) < near) | (outer[0, rows] - inner[0, rows] < 1e-2 * near * at)
         rows = rows[~(found | beyond[rows])]
+        if progress:
+            progress(count - len(rows), count + 1)
         if not len(rows):
             break
         distance[rows] = np.minimum(_next(inner[:, rows], outer[:, rows], goal, turn), reach[rows])
     sure[rows] = False
+    return _Ends(distance, beyond & (reach < sides.room), sure, starts)
 
-    ends = np.clip(centre + signs * distance, low, high)
-    is_open = beyond & (reach < room)
-    shown = np.where(is_open, np.minimum(distance, 5 * size), np.minimum(1.25 * distance, room))
-    shares = np.linspace(0, 1, _POINTS // 2 + 1)[1:]
-    grid = np.clip(centre[:, None] + (signs * shown)[:, None] * shares, low[:, None], high[:, None])
-    between = solution.theta + (starts - solution.theta)[:, None] * (shares * ~is_open[:, None])[..., None]
-    lost = _deviance(
-        solution, precise, np.repeat(slots, len(shares)), grid.ravel(), between.reshape(grid.size, -1)
-    )[0]
-    curves = np.minimum(lost, 1e6).reshape(grid.shape)
-    sure &= curves.min(axis=1) > -0.01
-    limits = [None if gone else float(end) for end, gone in zip(ends, is_open, strict=True)]
-    return {
-        int(slots[row]): Profile(
-            limits[row],
-            limits[row + 1],
-            [*grid[row, ::-1].tolist(), float(centre[row]), *grid[row + 1].tolist()],
-            [*curves[row, ::-1].tolist(), 0.0, *curves[row + 1].tolist()],
-            bool(sure[row] and sure[row + 1]),
-        )
-        for row in range(0, len(slots), 2)
-    }
+
+def _curves(sides: _Sides, ends: _Ends) -> tuple[Array, Array]:
+    """Values out to a little beyond each end, and the deviance at them: (sides, points)."""
+    theta, points = sides.solution.theta, _POINTS_IF_COSTLY if sides.solution.objective.costly else _POINTS
+    past_the_end = np.minimum(1.25 * ends.distance, sides.room)
+    shown = np.where(ends.is_open, np.minimum(ends.distance, 5 * sides.size), past_the_end)
+    shares = np.linspace(0, 1, points + 1)[1:]
+    grid = sides.at(shown * shares[:, None]).T
+    starts = theta + (ends.refits - theta)[:, None] * (shares * ~ends.is_open[:, None])[..., None]
+    rows = np.repeat(np.arange(len(grid)), points)
+    lost = sides.deviance(rows, grid.ravel(), starts.reshape(grid.size, -1))[0]
+    return grid, np.minimum(lost, 1e6).reshape(grid.shape)
 
 
 def _next(inner: Array, outer: Array, goal: float, turn: int) -> Array:
@@ -99,20 +154,3 @@ def _next(inner: Array, outer: Array, goal: float, turn: int) -> Array:
         share = 0.5 if turn % 4 == 3 else (goal - inner[1]) / (outer[1] - inner[1])
         distance: Array = np.where(np.isinf(outer[0]), further, inner[0] + share * (outer[0] - inner[0]))
     return distance
-
-
-def _deviance(
-    solution: Solution, precise: Precision, slots: Index, values: Array, starts: Array
-) -> tuple[Array, Array, Mask]:
-    """Twice the log-likelihood lost by holding each slot at its value; the refit; whether it converged."""
-    rows, deaths = np.arange(len(slots)), solution.deaths
-    counted = deaths.counted[slots]
-    starts, held = starts.copy(), np.tile(solution.held, (len(slots), 1))
-    starts[rows[~counted], slots[~counted]], held[rows, slots] = values[~counted], True
-    solved = minimise(solution.objective, starts, held)
-    lost = 2 * (solved.value - solution.value) / precise.unit[slots]
-
-    dead, alive = deaths.dead[slots], (deaths.at_risk - deaths.dead)[slots]
-    rates = np.clip([deaths.rate[slots], values], 1e-300, 1 - 1e-16)
-    best, there = dead * np.log(rates) + alive * np.log1p(-rates)
-    return np.where(counted, 2 * (best - there), lost), solved.theta, solved.converged | counted

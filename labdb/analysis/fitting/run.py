@@ -1,37 +1,48 @@
 """A whole fit, from a record in memory: estimates, noise, intervals, checks and warnings."""
 
-from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labdb.analysis.fitting import warnings
-from labdb.analysis.fitting.bootstrap import bootstrap, intervals
+from labdb.analysis.fitting import data_warnings, warnings
+from labdb.analysis.fitting.assumptions import assumptions
+from labdb.analysis.fitting.bootstrap import bootstrap
 from labdb.analysis.fitting.checks import run_checks
-from labdb.analysis.fitting.estimation import (
-    Solution,
-    count_deaths,
-    objective_for,
-    require_enough,
-    solve,
-    usable,
-)
-from labdb.analysis.fitting.objectives import residuals
+from labdb.analysis.fitting.contrasts import bottle_spreads, contrasts
+from labdb.analysis.fitting.diagnostics import normal_scores
+from labdb.analysis.fitting.estimates import Estimate, counting_error, estimates, own_slots, uncertainty
+from labdb.analysis.fitting.estimation import Solution, objective_for, solve, starting
+from labdb.analysis.fitting.floor import allowing_for_floor
+from labdb.analysis.fitting.intervals import with_intervals
+from labdb.analysis.fitting.likelihood import as_noise, likelihood
 from labdb.analysis.fitting.options import FitOptions, Progress
 from labdb.analysis.fitting.problem import Problem
-from labdb.analysis.fitting.profile import profiles
-from labdb.analysis.fitting.result import Estimate, Fit, Status
-from labdb.analysis.fitting.robust import robust_sigma
-from labdb.analysis.fitting.sigma import scatter, sigma_entries
+from labdb.analysis.fitting.result import FitResult
+from labdb.analysis.fitting.robust import RobustNoise, robust_noise
+from labdb.analysis.fitting.selection import Selection, problem_for, select
+from labdb.analysis.fitting.sharing import between_cultures, between_groups
 from labdb.analysis.fitting.staleness import checksums, in_scope
 from labdb.analysis.fitting.standard_errors import Precision, precision
-from labdb.analysis.fitting.validation import leave_one_out, predictions, scores, sharing_test
+from labdb.analysis.fitting.state_space import Repeats
+from labdb.analysis.fitting.validation import for_other_transitions, leave_one_out, predictions, scores
+from labdb.analysis.fitting.weights import proportional_weights
 from labdb.analysis.transitions import Transitions
 from labdb.experiment.record import Record
-from labdb.models.base import Array, Model
-from labdb.models.noise import POISSON_BINOMIAL, Noise
+from labdb.experiment.repeats import counting_errors
+from labdb.models.base import Model
+from labdb.models.noise import COUNT_NOISES, MODEL_NOISE
 from labdb.models.sets import ParameterSet
 from labdb.words import amount
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """A fit in the making. `floored` is the solution that allows for zeros, and `precise` its precision."""
+
+    fit: FitResult
+    solution: Solution
+    floored: Solution
+    precise: Precision
 
 
 def fit_record(
@@ -39,183 +50,172 @@ def fit_record(
     options: FitOptions | None = None,
     model: Model | None = None,
     progress: Progress | None = None,
-) -> Fit:
+) -> FitResult:
     """Fit the model that the options name, or `model` itself. Nothing is stored."""
     asked = options or FitOptions()
     options, model = asked.settled(record, model)
-    data, left_out = usable(record, model, options)
-    fit, solution, precise = fit_transitions(record, model, options, data, left_out)
-    found_warnings = [
-        *warnings.about_estimates(fit, solution),
-        *warnings.about_data(fit, solution, record, asked.method),
+    selection = select(record, model, options)
+    work = fit_selection(record, model, options, selection, progress)
+    solution, floored, precise = work.solution, work.floored, work.precise
+
+    robust = None if options.noise in COUNT_NOISES else robust_noise(solution)
+    fit = _with_sets(work, record, robust)
+    fit = with_intervals(fit, solution, floored, precise, progress)
+    fit = replace(
+        fit,
+        seen=in_scope(checksums(record), options, record.experiment),
+        equations=model.equations,
+        assumptions=tuple(assumptions(fit, model, selection)),
+        normal_scores=normal_scores(floored, fit.data, fit.predicted),
+        between_bottles=bottle_spreads(floored, precise),
+    )
+    if options.by not in (None, "culture"):
+        fit = replace(
+            fit,
+            contrasts=contrasts(solution.theta[0], floored, precise),
+            sharing=between_groups(floored, precise, str(options.by)),
+        )
+    found = [
+        *warnings.about_estimates(fit, solution, precise),
+        *data_warnings.about_data(fit, solution, record, selection),
+        *warnings.about_noise(fit, floored, asked.method, robust),
+        *warnings.about_intervals(fit, solution),
     ]
-    noise = fit.sigma
-    if options.noise != POISSON_BINOMIAL:
-        sigma, distances = robust_sigma(solution)
-        noise = _noise(solution.problem, sigma)
-        found_warnings += warnings.about_wild_counts(fit, distances)
-    fit = replace(fit, sets=_sets(fit, solution, record, noise), seen=in_scope(checksums(record), options))
-    fit = _with_intervals(fit, solution, precise, progress)
-    fit = replace(fit, warnings=[*found_warnings, *warnings.about_intervals(fit, solution)])
+    fit = replace(fit, warnings=found)
     return _with_checks(fit, solution) if options.checks else fit
 
 
-def fit_transitions(
-    record: Record, model: Model, options: FitOptions, data: Transitions, left_out: Counter[str]
-) -> tuple[Fit, Solution, Precision]:
-    """The estimates and their likelihood alone."""
-    experiment, fitted = record.experiment, data.take(~data.withheld)
-    levels = options.levels(experiment)
-    problem = Problem(
-        model, fitted, options.noise, options.fix, levels if len(fitted) else {}, options.separate
+def fit_selection(
+    record: Record, model: Model, options: FitOptions, selection: Selection, progress: Progress | None = None
+) -> Fitting:
+    """The estimates, their standard errors and their likelihood alone."""
+    experiment = record.experiment
+    problem = problem_for(record, model, options, selection.data, selection.left_out)
+    repeats = _repeats(selection, model) if options.counting_error == "estimate" else None
+    solution = solve(problem, options, repeats=repeats, progress=progress)
+    floored = allowing_for_floor(solution)
+    precise = precision(floored)
+    spread, found, data = (
+        uncertainty(floored, precise),
+        likelihood(solution),
+        _weighted(solution, selection.data),
     )
-    require_enough(problem, left_out)
-    solution = solve(problem, options.method, options.use_dead)
-    precise = precision(solution)
-    loglik, jacobian, sigma = _likelihood(solution)
-    entries = sigma_entries(fitted.used, problem.sigma_group) if options.noise != POISSON_BINOMIAL else 0
-    partial = int(fitted.partial.sum())
-    fit = Fit(
+    partial = int(problem.data.partial.sum())
+    unknown = ~solution.problem.informed & ~solution.deaths.counted[0]
+    in_landscapes = all(experiment.cultures[name].landscape for name in set(problem.data.culture.tolist()))
+    fit = FitResult(
         experiment=experiment.name,
         simulated=experiment.simulated,
         options=options,
         stages=model.stages,
         interval_days=model.interval_days,
-        parameters=_estimates(solution, precise),
-        loglik=loglik,
-        loglik_counts=loglik + jacobian if np.isfinite(jacobian) else None,
-        free=precise.rank + int(solution.deaths.counted.sum()) + entries,
-        converged=solution.converged,
-        transitions=len(fitted) - partial,
+        parameters=estimates(solution, precise),
+        loglik=found.on_scale,
+        loglik_counts=found.of_counts,
+        # Slots that are held though counts bear on them were estimated too: from the dead, or at a bound.
+        free=int(precise.rank[0] + (solution.held[0] & ~unknown).sum()) + found.noise_parameters,
+        converged=bool(solution.converged[0]),
+        transitions=len(problem.data) - partial,
         partial=partial,
-        left_out=dict(left_out),
-        sigma=sigma,
+        left_out=dict(+selection.left_out),
+        sigma=found.noise,
         sets={},
-        unknowns=tuple(slot.label for slot in problem.slots),
-        theta=solution.theta.tolist(),
-        theta_covariance=precise.covariance.tolist(),
-        levels=levels,
+        unknowns=spread.labels,
+        theta=solution.theta[0, : own_slots(solution)].tolist(),
+        theta_covariance=spread.covariance,
+        levels=options.levels(experiment),
         data=data,
-        predicted=predictions(solution, data, solution.theta, ~problem.informed & ~solution.deaths.counted),
+        predicted=predictions(solution, data, solution.theta[0], unknown),
         seen={},
+        counting_error=counting_error(solution, precise),
+        edition=model.edition,
+        variant=model.variation_name if options.noise == MODEL_NOISE else "",
+        replicates="landscapes" if in_landscapes else "cultures",
+        uncertainty=spread,
     )
-    return fit, solution, precise
+    return Fitting(fit, solution, floored, precise)
 
 
-def with_bootstrap(fit: Fit, refits: int = 2000, seed: int = 0, progress: Progress | None = None) -> Fit:
-    """The fit with bootstrap draws, made from the data that it saw if it has none. Its intervals stay."""
-    if fit.bootstrap:
-        return fit
+def _repeats(selection: Selection, model: Model) -> Repeats:
+    """From the censuses that are fitted. An estimate's error says nothing of a hand count's."""
+    censuses = [link.later for step in selection.fitted_steps() for link in step if link.later.repeats]
+    errors = [
+        error
+        for stage in model.stages
+        for error in counting_errors(
+            (census for census in censuses if stage not in census.estimates), [stage]
+        )
+    ]
+    return Repeats(sum(error.cv**2 * error.trays for error in errors), sum(error.trays for error in errors))
+
+
+def _weighted(solution: Solution, data: Transitions) -> Transitions:
+    """All the transitions, withheld ones too, with the weights of a fit that has them."""
+    if solution.problem.data.weight is None:
+        return data
+    objective, theta = for_other_transitions(solution, data, solution.theta[0])
+    weight = np.nan_to_num(proportional_weights(objective.problem, theta), nan=1.0)
+    weight[:, ~data.withheld] = solution.problem.data.weight
+    return replace(data, weight=weight)
+
+
+def with_bootstrap(
+    fit: FitResult, refits: int = 2000, seed: int = 0, progress: Progress | None = None
+) -> FitResult:
+    """The fit with bootstrap draws, made from the data that it saw if it has none. Its intervals stay.
+
+    A fit whose refits would take minutes is returned as it is: `plausible` gives it draws.
+    """
     options, fitted = fit.options, fit.data.take(~fit.data.withheld)
+    if fit.bootstrap or options.counting_error is not None or options.noise == MODEL_NOISE:
+        return fit
     problem = Problem(fit.bound_model(), fitted, options.noise, options.fix, fit.levels, options.separate)
-    objective, deaths = objective_for(problem, options.method), count_deaths(problem, options.use_dead)
-    solution = Solution(objective, deaths, np.array(fit.theta), -fit.loglik, fit.converged)
+    objective = objective_for(problem, options.method)
+    solution = starting(objective, np.array(fit.theta), options.use_dead, problem.sample)
     tangled = np.array([fit.parameters[label].estimate is None for label in fit.unknowns])
-    return replace(fit, bootstrap=bootstrap(solution, tangled, refits, seed, progress))
+    se = np.sqrt(np.maximum(np.diagonal(fit.theta_covariance), 0))
+    return replace(fit, bootstrap=bootstrap(solution, tangled, se, refits, seed, progress))
 
 
-def _likelihood(solution: Solution) -> tuple[float, float, Noise]:
-    """The log-likelihood on the noise scale, the Jacobian that takes it to the counts, and Σ."""
-    problem = solution.problem
-    if problem.noise == POISSON_BINOMIAL:
-        return -solution.value, 0.0, Noise(POISSON_BINOMIAL)
-    errors = residuals(problem, problem.predict(solution.theta[None]), problem.sample)
-    spread = scatter(errors, problem.sample.used, problem.sigma_group)
-    with np.errstate(divide="ignore"):
-        jacobian = np.log(problem.scale.slope(problem.data.y[problem.data.used])).sum()
-    return float(spread.loglik[0]), float(jacobian), _noise(problem, spread.sigma[0])
+def _with_sets(work: Fitting, record: Record, robust: RobustNoise | None) -> FitResult:
+    """Each treatment's values and noise. Under "" are those for any, pooled where some are separate."""
+    fit, problem, experiment = work.fit, work.solution.problem, record.experiment
 
-
-def _noise(problem: Problem, sigma: Array) -> Noise:
-    """Σ for the groups that there were. Where they were pooled, each has the one Σ."""
-    groups = (problem.sigma_group[problem.data.manipulated == side] for side in (False, True))
-    own: list[Array] = [sigma[group[0]] if len(group) else np.zeros((0, 0)) for group in groups]
-    return Noise(
-        problem.noise, *(tuple(tuple(row) for row in each.tolist()) if each.any() else None for each in own)
-    )
-
-
-def _estimates(solution: Solution, precise: Precision) -> dict[str, Estimate]:
-    problem, estimates = solution.problem, {}
-    for parameter in problem.model.parameters:
-        name = parameter.name
-        if name in problem.fixed or (name == problem.model.delay and parameter.setting is not None):
-            value = float(problem.fixed.get(name, parameter.setting or 0))
-            estimates[name] = Estimate(name, None, "fixed", value, meaning=parameter.meaning)
-        for place, slot in enumerate(problem.slots):
-            if slot.name != name:
-                continue
-            value, own = float(solution.theta[place]), problem.slot_at[problem.names.index(name)] == place
-            status: Status = "on a bound" if value in (parameter.low, parameter.high) else "estimated"
-            if solution.deaths.counted[place]:
-                status = "from the dead"
-            elif problem.data.imposed(name)[own].all():
-                status = "always imposed"
-            elif precise.tangled[place] or not problem.informed[place]:
-                status = "not identifiable"
-            known = status not in ("always imposed", "not identifiable")
-            se = float(precise.se[place]) if known and value not in (parameter.low, parameter.high) else None
-            estimates[slot.label] = Estimate(
-                name, slot.level, status, value if known else None, se, meaning=parameter.meaning
-            )
-    return estimates
-
-
-def _sets(fit: Fit, solution: Solution, record: Record, noise: Noise) -> dict[str, ParameterSet]:
-    """Under "" the values for any treatment, which come from a pooled fit where some are separate."""
-
-    def set_of(estimates: dict[str, Estimate], level: str | None) -> ParameterSet:
-        chosen = (each for each in estimates.values() if each.level in (None, level))
-        values = {each.name: each.estimate for each in chosen if each.estimate is not None}
+    def set_of(found: dict[str, Estimate], level: str | None, treatment: str) -> ParameterSet:
+        chosen = (estimate for estimate in found.values() if estimate.level in (None, level))
+        values = {estimate.name: estimate.estimate for estimate in chosen if estimate.estimate is not None}
+        noise = as_noise(problem, robust.by_treatment.get(treatment, robust.sigma)) if robust else fit.sigma
+        values = problem.model.variation_values | values
         return ParameterSet(f"the fit to {fit.experiment}", fit.model, values, noise, fit.description)
 
     if not fit.levels:
-        return {"": set_of(fit.parameters, None)}
-    pooled = solve(replace(solution.problem, levels={}), fit.options.method, fit.options.use_dead)
-    sets = {"": set_of(_estimates(pooled, precision(pooled)), None)}
-    cultures = record.experiment.cultures.values()
-    for treatment in record.experiment.protocol.crossed:
-        levels = {fit.levels[each.id] for each in cultures if each.treatment == treatment}
-        if len(levels) == 1 and (level := levels.pop()) in solution.problem.members:
-            sets[treatment] = set_of(fit.parameters, level)
-    return sets
+        treatments = ["", *(robust.by_treatment if robust else ())]
+        return replace(fit, sets={name: set_of(fit.parameters, None, name) for name in treatments})
+    pooled = work.solution.regrouped(replace(problem, levels={}))
+    floored = allowing_for_floor(pooled)
+    precise = precision(floored)
+    sets = {"": set_of(estimates(pooled, precise), None, "")}
+    for treatment in experiment.protocol.crossed:
+        levels = {fit.levels[name] for name, own in experiment.cultures.items() if own.treatment == treatment}
+        if len(levels) == 1 and (level := levels.pop()) in problem.members:
+            sets[treatment] = set_of(fit.parameters, level, treatment)
+    return replace(fit, sets=sets, pooled_uncertainty=uncertainty(floored, precise))
 
 
-def _with_intervals(fit: Fit, solution: Solution, precise: Precision, progress: Progress | None) -> Fit:
-    options = fit.options
-    ends: dict[str, tuple[float | None, float | None]] = {}
-    if options.ci == "profile":
-        curves = {fit.unknowns[place]: each for place, each in profiles(solution, precise).items()}
-        fit, ends = (
-            replace(fit, profiles=curves),
-            {label: (each.low, each.high) for label, each in curves.items()},
-        )
-    elif options.ci == "bootstrap":
-        refits = bootstrap(solution, precise.tangled, options.refits, options.seed, progress)
-        fit = replace(fit, bootstrap=refits)
-        ends = dict(zip(fit.unknowns, intervals(refits, solution.theta) or (), strict=False))
-    parameters = {
-        label: replace(each, low=ends[label][0], high=ends[label][1])
-        if label in ends and each.estimate is not None
-        else each
-        for label, each in fit.parameters.items()
-    }
-    return replace(fit, parameters=parameters)
-
-
-def _with_checks(fit: Fit, solution: Solution) -> Fit:
-    problem, data, options = solution.problem, fit.data, fit.options
+def _with_checks(fit: FitResult, solution: Solution) -> FitResult:
+    problem, data, by = solution.problem, fit.data, fit.options.by
     with np.errstate(divide="ignore"):
         observed = problem.scale.forward(data.y)
-    checks = run_checks(data, fit.stages, observed, fit.residuals(), fit.spread(), fit.interval_days)
-    # A culture with values of its own cannot be forecast from the others.
-    one_out, failed = ([], 0) if options.by == "culture" else leave_one_out(solution, options.use_dead)
-    lost = f"Not scored, as the fit without them did not converge: {amount(failed, 'cultures')}."
-    return replace(
+    fit = replace(
         fit,
-        checks=checks,
+        checks=run_checks(data, fit.stages, observed, fit.residuals(), fit.standardised(), fit.interval_days),
         withheld_scores=scores(problem, data, fit.predicted, data.withheld),
-        one_out_scores=one_out,
-        sharing=sharing_test(solution, options.by, options.use_dead),
-        warnings=[*fit.warnings, lost] if failed else fit.warnings,
     )
+    if by == "culture" or (by is None and not solution.objective.costly):
+        fit = replace(fit, sharing=between_cultures(solution))
+    # A culture with values of its own cannot be forecast from the others.
+    if by == "culture" or solution.objective.costly:
+        return fit
+    one_out, failed = leave_one_out(solution)
+    lost = [f"Not scored, as the fit without them did not converge: {amount(failed, 'cultures')}."]
+    return replace(fit, one_out_scores=one_out, warnings=fit.warnings + lost if failed else fit.warnings)

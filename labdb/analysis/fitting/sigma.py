@@ -9,7 +9,7 @@ from labdb.analysis.transitions import Index, Mask
 from labdb.models.base import Array
 
 # Keeps the likelihood finite where a stage is predicted without error.
-LEAST_VARIANCE = 1e-10
+MIN_VARIANCE = 1e-10
 _MAX_STEPS = 200
 
 
@@ -48,10 +48,10 @@ def scatter(residuals: Array, used: Mask, group: Index) -> Scatter:
     sizes = np.broadcast_to(member.sum(axis=2), sums.shape[:2])[..., None, None]
     sums[~finite] = 0
     # A little more on the diagonal keeps Σ invertible, even for residuals that lie on a line.
-    sums += (LEAST_VARIANCE * sizes + 1e-12 * sums) * eye * block
+    sums += (MIN_VARIANCE * sizes + 1e-12 * sums) * eye * block
 
-    def by_group(each: Array) -> Array:
-        total: Array = np.einsum("gp,bpij->bgij", in_group, each)
+    def by_group(by_pattern: Array) -> Array:
+        total: Array = np.einsum("gp,bpij->bgij", in_group, by_pattern)
         return total
 
     def padded(sigma: Array) -> Array:

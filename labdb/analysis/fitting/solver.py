@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labdb.analysis.fitting.objectives import Local, Objective
+from labdb.analysis.fitting.options import Progress
 from labdb.analysis.fitting.problem import Sample
 from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
@@ -16,8 +17,10 @@ from labdb.models.base import Array
 MAX_STEPS = 300
 # The numbers in a chunk's largest array. This bounds the memory, and keeps the work in the cache.
 _CHUNK = 300_000
-# In units of log-likelihood: the gain still to be had at which to stop, and that which rounding may excuse.
-_TOLERANCE, _EXCUSED = 1e-9, 1e-4
+# In units of log-likelihood: the gain still to be had that rounding may excuse, once no step helps.
+_EXCUSED = 1e-4
+# About how many steps a search takes, to show its progress by.
+_USUAL_STEPS = 12
 
 
 class Solved(NamedTuple):
@@ -36,14 +39,18 @@ def minimise(
     sample: Sample | None = None,
     *,
     steps: int = MAX_STEPS,
+    progress: Progress | None = None,
 ) -> Solved:
     """From each row of `start`, moving the unknowns that are not `held`."""
     sample, held = sample or objective.problem.sample, np.broadcast_to(held, start.shape)
     size = max(_CHUNK // objective.footprint, 1)
     chunks = (slice(first, first + size) for first in range(0, len(start), size))
     with np.errstate(all="ignore"):
-        parts = [_descend(objective, start[rows], held[rows], sample.take(rows), steps) for rows in chunks]
-    return Solved(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+        parts = [
+            _descend(objective, start[rows], held[rows], sample.take(rows), steps, progress)
+            for rows in chunks
+        ]
+    return Solved(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 def _evaluate(objective: Objective, theta: Array, sample: Sample) -> Local:
@@ -53,8 +60,10 @@ def _evaluate(objective: Objective, theta: Array, sample: Sample) -> Local:
     return local
 
 
-def _descend(objective: Objective, start: Array, held: Mask, sample: Sample, steps: int) -> Solved:
-    low, high, typical = objective.problem.limits
+def _descend(
+    objective: Objective, start: Array, held: Mask, sample: Sample, steps: int, progress: Progress | None
+) -> Solved:
+    low, high, _ = objective.problem.limits
     theta, eye = np.clip(start, low, high), np.eye(start.shape[1])
     best = _evaluate(objective, theta, sample)
     damping, converged = np.full(len(theta), 1e-4), np.zeros(len(theta), bool)
@@ -67,13 +76,15 @@ def _descend(objective: Objective, start: Array, held: Mask, sample: Sample, ste
         slope, shape = (gradient * scale)[..., None], curvature * scale[:, :, None] * scale[:, None, :]
         gain = (slope * np.linalg.solve(shape + 1e-9 * eye, slope)).sum(axis=(1, 2)) / 2 / best.unit[rows]
         stuck = (damping[rows] > 1e8) | (remaining == 0)
-        converged[rows] = gain < np.where(stuck, _EXCUSED, _TOLERANCE)
+        converged[rows] = gain < np.where(stuck, _EXCUSED, objective.tolerance)
         going = ~(converged[rows] | stuck)
         if not going.any():
             break
+        if progress:
+            progress(steps - remaining, max(_USUAL_STEPS, steps - remaining + 2))
         step = -np.linalg.solve(shape + damping[rows, None, None] * eye, slope)[..., 0] * scale
         # A long stride could land where exp has underflowed, and no slope leads back.
-        stride = 4 * np.maximum(np.abs(at), np.where(typical == 0, 1, np.abs(typical)))
+        stride = 4 * objective.problem.magnitude(at)
         trial = np.clip(at + np.clip(step, -stride, stride), low, high)
         step = trial - at
         hoped = -np.einsum("bi,bi->b", step, gradient + (curvature @ step[..., None])[..., 0] / 2)

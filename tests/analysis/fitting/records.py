@@ -4,10 +4,12 @@ import csv
 
 import numpy as np
 
+from labdb.analysis.fitting.collecting import collect
+from labdb.analysis.fitting.estimation import solve
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.run import fit_record
-from labdb.analysis.transitions import collect
+from labdb.cli.advice import for_terminal
 from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment, Version
 from labdb.experiment.lifecycle import as_returned
@@ -89,9 +91,13 @@ def problem_of(series, noise="sqrt", **more):
     return Problem(model, collect(record, model, record.series)[0], noise, **more)
 
 
+def solved(series, noise="sqrt"):
+    return solve(problem_of(series, noise), FitOptions())
+
+
 def estimates(fit):
     return {label: each.estimate for label, each in fit.parameters.items()}
 
 
 def warned(fit, *words):
-    return any(all(word in warning for word in words) for warning in fit.warnings)
+    return any(all(word in for_terminal(warning) for word in words) for warning in fit.warnings)

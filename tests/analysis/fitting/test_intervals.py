@@ -7,7 +7,6 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 
 from labdb.analysis.fitting import bootstrap, solver
-from labdb.analysis.fitting.estimation import solve
 from labdb.analysis.fitting.run import with_bootstrap
 from labdb.models.base import Model, Parameter
 from tests.analysis.fitting.records import (
@@ -16,8 +15,8 @@ from tests.analysis.fitting.records import (
     lpa_series,
     lpa_step,
     pairs,
-    problem_of,
     record_of,
+    solved,
     warned,
 )
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text, simulated_record
@@ -40,11 +39,16 @@ def ends(fit):
     return np.array([(each.low, each.high) for each in fit.parameters.values()])
 
 
-def test_for_a_straight_line_the_least_squares_profile_is_the_hc3_interval():
+def test_for_a_straight_line_the_least_squares_profile_is_the_hc3_interval_with_students_t():
     fit, line = line_fit(ci="profile")
     expected = line.fit(cov_type="HC3")
     assert fit.covariance()[1] == pytest.approx(expected.cov_params(), rel=1e-5)
-    assert ends(fit) == pytest.approx(expected.conf_int(), rel=1e-4)
+    # Satterthwaite's degrees of freedom, from the weight that each count has in each estimate.
+    weights = np.linalg.pinv(line.exog) ** 2
+    half = stats.t.ppf(0.975, weights.sum(axis=1) ** 2 / (weights**2).sum(axis=1)) * expected.bse
+    assert ends(fit) == pytest.approx(
+        np.transpose([expected.params - half, expected.params + half]), rel=1e-4
+    )
 
 
 def test_for_a_straight_line_the_likelihood_and_its_profile_are_known_exactly():
@@ -83,14 +87,14 @@ def test_an_interval_stops_at_a_bound_and_says_so():
 
 def test_bootstrap_series_grow_from_their_starts_with_whole_residual_vectors():
     series = lpa_series(2)
-    solution = solve(problem_of(series, "log"), "cls")
+    solution = solved(series, "log")
     (sample,) = bootstrap.rebuilt(solution, 3, seed=1)
     x, y = pairs(series)
-    real = np.log(y / lpa_step(x, *solution.theta))
+    real = np.log(y / lpa_step(x, *solution.theta[0]))
     real -= real.mean(axis=1, keepdims=True)
     assert (sample.x[:, :, [0, 18]].T == [70, 36, 64]).all()
     assert (sample.x[..., 1:18] == sample.y[..., :17]).all()
-    drawn = np.log(sample.y / lpa_step(sample.x, *solution.theta)).reshape(3, -1)
+    drawn = np.log(sample.y / lpa_step(sample.x, *solution.theta[0])).reshape(3, -1)
     assert np.abs(drawn[:, :, None] - real[:, None, :]).max(axis=0).min(axis=1).max() < 1e-9
 
 
@@ -98,7 +102,7 @@ def test_a_bootstrap_series_starts_afresh_after_a_perturbation():
     record = simulated_record(
         text=protocol_text(f"{BOTH_RATES}, {IN_BOX}", extra='parameters = "chaos-2001-cls"')
     )
-    solution = solve(problem_of(record), "cls")
+    solution = solved(record)
     (sample,) = bootstrap.rebuilt(solution, 5, seed=1)
     boxed = [each.number for each in record.series["1"][:-1] if each.returned != each.imposed]
     assert boxed
@@ -106,15 +110,15 @@ def test_a_bootstrap_series_starts_afresh_after_a_perturbation():
 
 
 def test_each_batched_refit_is_the_one_that_scipy_finds():
-    solution = solve(problem_of(lpa_series(4)), "cls")
-    draws = bootstrap.bootstrap(solution, np.zeros(6, bool), 6, seed=5).draws
+    solution = solved(lpa_series(4))
+    draws = bootstrap.bootstrap(solution, np.zeros(6, bool), np.zeros(6), 6, seed=5).draws
     (sample,) = bootstrap.rebuilt(solution, 6, seed=5)
     for row, found in enumerate(draws):
         x, roots = sample.x[:, row], np.sqrt(sample.y[:, row] * sample.used[:, row])
         best = optimize.least_squares(
             lambda p, x=x, roots=roots: (roots - np.sqrt(lpa_step(x, *p))).ravel(),
-            solution.theta,
-            x_scale=solution.theta,
+            solution.theta[0],
+            x_scale=solution.theta[0],
         )
         assert found == pytest.approx(best.x, rel=1e-4)
 
