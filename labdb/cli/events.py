@@ -53,5 +53,8 @@ def list_(experiment: Concerning = None, json: Json = False) -> None:
     elif not log:
         show.line("The log is empty. Add to it with labdb event add.")
     else:
-        rows = ([e.date, e.kind, e.value, e.experiment or "all", e.user, e.note] for e in log)
+        rows = (
+            [event.date, event.kind, event.value, event.experiment or "all", event.user, event.note]
+            for event in log
+        )
         show.table(["date", "kind", "value", "experiment", "who", "note"], rows)

@@ -7,7 +7,7 @@ import typer
 
 from labdb.cli import shared, show
 from labdb.cli.shared import Cultures, Day, Experiment, Number, Week, moment
-from labdb.lab.census.paper import labels_pdf, sheet_pdf
+from labdb.lab.census.paper import labels_pdf, paper_warnings, sheet_pdf
 from labdb.output import write_file
 
 app = typer.Typer()
@@ -22,14 +22,18 @@ def sheet(
     day: Day = None,
     census: Number = None,
     paper: Annotated[str, typer.Option(metavar="SIZE", help="a4 or letter.")] = "a4",
+    repeat: Annotated[bool, typer.Option("--repeat", help="The sheet for a second person's count.")] = False,
     output: Output = Path("sheet.pdf"),
 ) -> None:
-    """Print the paper sheet for a census; by default the next.
+    """Print the paper sheet for a census; by default each bottle's next.
 
     Example: labdb sheet chaos --output week-2.pdf
     """
-    when = moment(week, day, census, required=False)
-    show.line(f"Wrote {write_file(output, sheet_pdf(shared.lab(), experiment, paper=paper, **when))}.")
+    lab, when = shared.lab(), moment(week, day, census, required=False)
+    path = write_file(output, sheet_pdf(lab, experiment, paper=paper, repeat=repeat, **when))
+    show.line(f"Wrote {path}.")
+    for warning in paper_warnings(lab, experiment):
+        show.warning(warning)
 
 
 @app.command()
@@ -46,5 +50,8 @@ def labels(
 
     Example: labdb labels chaos --layout letter
     """
-    path = write_file(output, labels_pdf(shared.lab(), experiment, cultures, layout=layout, skip=skip))
+    lab = shared.lab()
+    path = write_file(output, labels_pdf(lab, experiment, cultures, layout=layout, skip=skip))
     show.line(f"Wrote {path}. Print it at actual size, not fitted to the page.")
+    for warning in paper_warnings(lab, experiment):
+        show.warning(warning)

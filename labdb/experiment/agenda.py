@@ -1,45 +1,73 @@
 """What is due on a date, and what to have ready for it."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
-from typing import Any, Literal
+from typing import Literal
 
 from labdb.experiment.census import Census
+from labdb.experiment.chores import DatedChore, Tick, open_chores, state_on
+from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment
+from labdb.experiment.extinction import extinct_cultures
 from labdb.experiment.layout import counting_order
-from labdb.protocol.counts import DEAD, Counts
-from labdb.protocol.engine import prescribe
-from labdb.protocol.tray import Previous
-from labdb.words import amount, number, week_of
+from labdb.experiment.schedule import span_in_words
+from labdb.experiment.supplies import Place, StockEvidence, Supplies, medium_needed, stock_needed
+from labdb.protocol.counts import in_words
+from labdb.serialise import JsonObject, Serialisable
+from labdb.words import amount, in_runs, number, some_of, week_of, when
 
 State = Literal["overdue", "due", "confirm", "waiting", "upcoming"]
-# The range of stock to prepare holds while no more than this share of the adults dies in an interval.
-MAX_DYING = 0.25
+
+EXTINCT = "This culture has died out: no animals were returned last time. Adding stock would found it anew."
 
 
 @dataclass(frozen=True)
-class Task:
-    """The next thing to do to one culture: count it, confirm its instruction, or wait for its ring."""
+class Task(Serialisable):
+    """The next thing to do to one culture: count it, confirm its instruction, or wait for its ring.
+
+    If a later census's date has come, `overtaken_by` is the day of the latest such census, and
+    `skipped_days` are those before it, this one first. Nobody has said yet whether they were missed.
+    """
+
+    json_also = ("week",)
+    json_omit = ("skipped_days",)
 
     culture: str
     day: int
     date: dt.date | None
     state: State
+    overtaken_by: int | None = None
+    skipped_days: tuple[int, ...] = ()
+    extinct: bool = False
 
-    def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "week": week_of(self.day), "date": self.date and self.date.isoformat()}
+    @property
+    def week(self) -> int | float:
+        """The census's elapsed week."""
+        return week_of(self.day)
+
+    @property
+    def question(self) -> str | None:
+        """What to ask before counting, so that one count is not taken for two censuses."""
+        if self.overtaken_by is None:
+            return None
+        skipped = span_in_words(self.day, self.skipped_days[-1])
+        was = "Was it" if len(self.skipped_days) == 1 else "Were they"
+        return (
+            f"Culture {self.culture} has no counts for {skipped}, and {when(self.overtaken_by)} "
+            f"is due already. {was} missed?"
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Agenda:
     """One experiment on one date.
 
     `tasks` has an entry for each running culture, in counting order, and `standing` the census that
     each goes on from. `finished` is the number of cultures counted on this date and confirmed.
+    `chores` is the work between censuses that is not yet ticked off. `gather` fetches forecasts and
+    past needs, and is called only when the stock is asked for.
     """
 
     experiment: Experiment
@@ -47,47 +75,109 @@ class Agenda:
     tasks: list[Task]
     finished: int
     standing: Mapping[str, Census]
+    chores: list[DatedChore] = field(default_factory=list)
+    gather: Callable[[], StockEvidence] = field(default=StockEvidence, compare=False)
 
-    @cached_property
-    def stock(self) -> dict[str, tuple[int, int]]:
-        """The least and most animals to fetch for what is to do, by stage."""
-        least, most = Counter[str](), Counter[str]()
-        for task in self.to_do:
-            needs = _stock(self.experiment, task, self.standing.get(task.culture))
-            for stage in self.experiment.protocol.stage_names:
-                least[stage] += min(need.get(stage, 0) for need in needs)
-                most[stage] += max(need.get(stage, 0) for need in needs)
-        return {stage: (least[stage], high) for stage, high in most.items() if high}
-
-    @cached_property
-    def medium_g(self) -> float:
-        design, interval = self.experiment, self.experiment.protocol.interval_days
-        grams = (
-            design.treatment(task.culture, task.day).medium_after(task.day // interval, design.seed)
-            for task in self.to_do
-        )
-        return round(sum(filter(None, grams)), 3)
+    def __repr__(self) -> str:
+        to_do = f"{amount(len(self.to_do), 'cultures')} and {amount(len(self.chores_to_do), 'tasks')} to do"
+        return f"<Agenda of {self.experiment.title} on {self.date}: {to_do}>"
 
     def having(self, *states: State) -> list[Task]:
+        """The tasks in any of these states."""
         return [task for task in self.tasks if task.state in states]
 
     @property
     def to_do(self) -> list[Task]:
+        """The censuses to count or confirm by this date."""
         return [task for task in self.tasks if task.state != "upcoming"]
 
     @property
+    def chores_to_do(self) -> list[DatedChore]:
+        """The work between censuses that is due by this date."""
+        return [chore for chore in self.chores if chore.state != "upcoming"]
+
+    @property
+    def busy(self) -> bool:
+        """Whether there is anything at all to do by this date."""
+        return bool(self.to_do or self.chores_to_do or self.to_set_up)
+
+    @property
     def next_date(self) -> dt.date | None:
+        """The date of the first census after this date."""
         return min((task.date for task in self.having("upcoming") if task.date), default=None)
 
-    def to_prepare(self) -> list[str]:
-        """'480 g of medium', '0 to 12 adults from stock'."""
-        items = [f"{number(self.medium_g, 1)} g of medium"] if self.medium_g else []
-        for stage, (least, most) in self.stock.items():
-            animals = amount(most, self.experiment.protocol.label[stage])
-            items.append(f"{'' if least == most else f'{least} to '}{animals} from stock")
-        return items
+    @property
+    def overtaken(self) -> list[Task]:
+        """The censuses not counted although a later one is due, as after a holiday."""
+        return [task for task in self.tasks if task.overtaken_by is not None]
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def extinct(self) -> list[str]:
+        """The running cultures that have died out."""
+        return [task.culture for task in self.tasks if task.extinct]
+
+    @property
+    def suspect(self) -> list[str]:
+        """The running cultures that are marked suspect."""
+        return [task.culture for task in self.tasks if self.experiment.cultures[task.culture].suspect]
+
+    @cached_property
+    def to_set_up(self) -> list[Culture]:
+        """The late starters and the cultures of a later block that are founded on this date."""
+        if self.date == self.experiment.start:
+            return []
+        return [culture for culture in not_yet_counted(self) if self.standing[culture.id].date == self.date]
+
+    def setting_up(self) -> list[str]:
+        """A sentence for each group of `to_set_up` with the same founders and medium."""
+        alike: dict[str, list[str]] = {}
+        for culture in self.to_set_up:
+            start = self.standing[culture.id]
+            founders = {stage: count for stage, count in start.returned.items() if count}
+            medium = f" in {number(start.medium_g)} g of medium" if start.medium_g else ""
+            contents = (
+                in_words(founders, self.experiment.protocol.label) if founders else "no animals"
+            ) + medium
+            alike.setdefault(contents, []).append(culture.id)
+        return [
+            f"Set up {amount(len(names), 'cultures')} with {contents}: {some_of(in_runs(names), 25)}"
+            for contents, names in alike.items()
+        ]
+
+    @cached_property
+    def supplies(self) -> Supplies:
+        """The medium and stock for what is to do."""
+        return self._supplies([(task.culture, task.day) for task in self.to_do])
+
+    @cached_property
+    def next_supplies(self) -> Supplies:
+        """The medium and stock for each culture's census after that."""
+        places = [(task.culture, task.day) for task in self.having("upcoming")]
+        for task in self.to_do:
+            if (day := following_day(self.experiment, task.culture, task.day)) is not None:
+                places.append((task.culture, day))
+        return self._supplies(places)
+
+    @property
+    def stock(self) -> dict[str, tuple[int, int]]:
+        """The lower and the upper figure of the animals to fetch for what is to do, by stage."""
+        return {stage: (need.low, need.high) for stage, need in self.supplies.stock.items()}
+
+    @property
+    def medium_g(self) -> float:
+        """The grams of medium for what is to do."""
+        return self.supplies.medium_g
+
+    def to_prepare(self) -> list[str]:
+        """['480 g of medium', 'about 18 adults from stock (95%: up to 41)']."""
+        return self.supplies.in_words(self.experiment.protocol.label)
+
+    def to_prepare_next(self) -> list[str]:
+        """The same for the next census, so that there is time to rear the stock."""
+        return self.next_supplies.in_words(self.experiment.protocol.label)
+
+    def to_json(self) -> JsonObject:
+        """What is to do by this date, and the supplies."""
         return {
             "experiment": self.experiment.name,
             "simulated": self.experiment.simulated,
@@ -95,61 +185,101 @@ class Agenda:
             "tasks": [task.to_json() for task in self.to_do],
             "finished": self.finished,
             "next_date": self.next_date and self.next_date.isoformat(),
-            "stock": {stage: {"low": low, "high": high} for stage, (low, high) in self.stock.items()},
-            "medium_g": self.medium_g,
+            **self.supplies.to_json(),
+            "next_supplies": self.next_supplies.to_json(),
+            "chores": [chore.to_json() for chore in self.chores],
+            "set_up": [culture.id for culture in self.to_set_up],
         }
+
+    @cached_property
+    def _evidence(self) -> StockEvidence:
+        return self.gather()
+
+    def _supplies(self, places: list[Place]) -> Supplies:
+        medium = medium_needed(self.experiment, places, self.standing)
+        return Supplies(medium, stock_needed(self.experiment, places, self.standing, lambda: self._evidence))
 
 
 def agenda(
-    experiment: Experiment, latest: Mapping[str, Census], unconfirmed: Iterable[Census], date: dt.date
+    experiment: Experiment,
+    latest: Mapping[str, Census],
+    unconfirmed: Iterable[Census],
+    date: dt.date,
+    ticked: Collection[Tick] = (),
 ) -> Agenda:
-    """From each culture's last census and those not yet confirmed."""
-    open_ones = {census.culture: census for census in sorted(unconfirmed, key=lambda each: -each.day)}
-    found = (
-        _task(experiment, name, latest.get(name), open_ones.get(name), date) for name in experiment.cultures
+    """The agenda on a date, from each culture's last census, those not confirmed, and the chores ticked."""
+    # Where a culture has several, the earliest comes last and so is kept.
+    open_ones = {census.culture: census for census in sorted(unconfirmed, key=lambda census: -census.day)}
+    extinct, later_due = set(extinct_cultures(experiment, latest)), _LaterDue(experiment, date)
+    tasks = []
+    for name, culture in experiment.cultures.items():
+        if waiting := open_ones.get(name):
+            state: State = "waiting" if waiting.status == "waiting" else "confirm"
+            tasks.append(Task(name, waiting.day, experiment.due_date(name, waiting.day), state))
+            continue
+        day = following_day(experiment, name, latest[name].day) if name in latest else culture.first_day
+        if day is None or not culture.runs_on(day):
+            continue
+        due, passed = experiment.due_date(name, day), later_due.since(culture, day)
+        overtaken_by = passed[-1] if len(passed) > 1 else None
+        tasks.append(Task(name, day, due, state_on(due, date), overtaken_by, passed[:-1], name in extinct))
+
+    finished = sum(
+        census.status == "done" and census.date == date and census.day > experiment.cultures[name].first_day
+        for name, census in latest.items()
     )
-    tasks = [task for task in found if task]
-    days = {task.day for task in tasks}
-    rank = {day: {name: place for place, name in enumerate(counting_order(experiment, day))} for day in days}
-    tasks.sort(key=lambda task: (task.date or date, task.day, rank[task.day][task.culture]))
-    finished = sum(each.status == "done" and each.date == date and each.day > 0 for each in latest.values())
-    return Agenda(experiment, date, tasks, finished, {**latest, **open_ones})
+    chores = open_chores(experiment, latest, ticked, date) if experiment.has_chores else []
+    return Agenda(
+        experiment, date, _in_order(experiment, tasks, date), finished, {**latest, **open_ones}, chores
+    )
 
 
-def _task(
-    experiment: Experiment, name: str, last: Census | None, unconfirmed: Census | None, today: dt.date
-) -> Task | None:
-    if unconfirmed:
-        state: State = "waiting" if unconfirmed.status == "waiting" else "confirm"
-        return Task(name, unconfirmed.day, experiment.due_date(name, unconfirmed.day), state)
+def following_day(experiment: Experiment, culture: str, day: int) -> int | None:
+    """The day of a culture's census after the one on `day`; None if it or the experiment has ended."""
     protocol = experiment.protocol
-    day = last.day + protocol.interval_days if last else 0
-    if not experiment.cultures[name].runs_on(day) or day > (protocol.last_day or day):
-        return None
-    date = experiment.due_date(name, day)
-    return Task(
-        name, day, date, "upcoming" if not date or date > today else "due" if date == today else "overdue"
-    )
+    following = protocol.day_after(day)
+    past_the_end = protocol.last_day and following > protocol.last_day
+    return following if experiment.cultures[culture].runs_on(following) and not past_the_end else None
 
 
-def _stock(experiment: Experiment, task: Task, last: Census | None) -> list[dict[str, int]]:
-    """The stock that the engine asks for at the extremes of what may be on the tray."""
-    if last and last.day == task.day:
-        return [last.instruction.stock if last.instruction else {}]
-    protocol, treatment = (
-        experiment.version_on(task.day).protocol,
-        experiment.treatment(task.culture, task.day),
-    )
-    census = task.day // protocol.interval_days
-    if not (last and treatment.rules_at(census)):
-        return [{}]
-    adults, pupae = (last.returned.get(stage) or 0 for stage in ("A", "P"))
-    dying = int(adults * MAX_DYING + 0.5)
-    fates = [(adults - dying, dying), (adults, 0), (adults + pupae, 0), (adults + pupae - dying, dying)]
-    previous = Previous(last.returned, last.medium_g) if last.status == "done" else None
-    needs = []
-    for (live, dead), others in product(fates, (0, 4 * sum(filter(None, last.returned.values())))):
-        tray: Counts = dict.fromkeys(protocol.stage_names, others)
-        tray |= {"A": live, DEAD: dead} if {"A", "P"} <= tray.keys() else {DEAD: dead}
-        needs.append(prescribe(protocol, treatment, census, previous, tray, seed=experiment.seed).stock)
-    return needs
+def not_yet_counted(plan: Agenda) -> list[Culture]:
+    """The late starters and the cultures in blocks that have nothing on record but their start."""
+    return [
+        culture
+        for name, culture in plan.experiment.cultures.items()
+        if (culture.block or culture.first_day)
+        and culture.status == "active"
+        and name in plan.standing
+        and plan.standing[name].action == "started"
+    ]
+
+
+class _LaterDue:
+    """The censuses from a day on whose dates have come, worked out once for cultures on like schedules."""
+
+    def __init__(self, experiment: Experiment, today: dt.date) -> None:
+        self.experiment, self.today = experiment, today
+        self._known: dict[tuple[int, int, str | None, int | None], tuple[int, ...]] = {}
+
+    def since(self, culture: Culture, first: int) -> tuple[int, ...]:
+        if self.experiment.protocol.irregular:
+            return ()
+        key = first, culture.day_offset, culture.block, culture.until_day
+        if key not in self._known:
+            days: list[int] = []
+            day: int | None = first
+            while (
+                day is not None
+                and state_on(self.experiment.due_date(culture.id, day), self.today) != "upcoming"
+            ):
+                days.append(day)
+                day = following_day(self.experiment, culture.id, day)
+            self._known[key] = tuple(days)
+        return self._known[key]
+
+
+def _in_order(experiment: Experiment, tasks: list[Task], today: dt.date) -> list[Task]:
+    rank = {}
+    for day in {task.day for task in tasks}:
+        rank[day] = {name: place for place, name in enumerate(counting_order(experiment, day))}
+    return sorted(tasks, key=lambda task: (task.date or today, task.day, rank[task.day][task.culture]))

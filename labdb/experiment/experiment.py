@@ -7,7 +7,8 @@ from functools import cached_property
 
 from labdb.errors import unknown
 from labdb.experiment.culture import Culture
-from labdb.protocol.resolved import Protocol, Treatment
+from labdb.protocol.resolved import Protocol
+from labdb.protocol.treatment import Treatment
 from labdb.serialise import JsonObject, Serialisable
 from labdb.words import amount
 
@@ -100,8 +101,10 @@ class Experiment:
         return self.cultures[name]
 
     def treatment(self, culture: str, day: int | None = None) -> Treatment:
-        """A culture's treatment under the version in force on `day`, or the latest."""
-        return self.treatment_named(self.culture(culture).treatment, day)
+        """A culture's treatment on `day`, or its latest, with the rules of its place in a ring or line."""
+        bottle = self.culture(culture)
+        position = bottle.patch or self.protocol.position_of(bottle.replicate)
+        return self.treatment_named(bottle.treatment, day).at_position(position)
 
     def treatment_named(self, name: str, day: int | None = None) -> Treatment:
         """A treatment as it was on `day`, or as it is last. One that was added later is as it began."""
@@ -138,6 +141,11 @@ class Experiment:
     def blocks(self) -> list[str]:
         """The names of the blocks, if there are any."""
         return list(dict.fromkeys(culture.block for culture in self.cultures.values() if culture.block))
+
+    @cached_property
+    def has_chores(self) -> bool:
+        """Whether any version plans work between censuses."""
+        return any(version.protocol.has_chores for version in self.standing_versions)
 
     def due_date(self, culture: str, day: int) -> dt.date | None:
         """The date of a culture's census, allowing for its block or counting day, and for every shift."""

@@ -1,15 +1,17 @@
 """The audit trail: who did what to an experiment, when and why."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
+from labdb.serialise import Serialisable
 from labdb.words import week_of
 
 
 @dataclass(frozen=True, slots=True)
-class AuditEntry:
+class AuditEntry(Serialisable):
     """One line of the trail: who did what, when (UTC) and why."""
+
+    json_also = ("week",)
 
     at: dt.datetime
     user: str
@@ -20,8 +22,7 @@ class AuditEntry:
     day: int | None = None
     revision: int | None = None
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {
-            "at": self.at.isoformat(),
-            "week": None if self.day is None else week_of(self.day),
-        }
+    @property
+    def week(self) -> int | float | None:
+        """The elapsed week of the census that it concerns, if it concerns one."""
+        return None if self.day is None else week_of(self.day)

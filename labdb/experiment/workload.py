@@ -2,13 +2,30 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import TypeVar
 
+from labdb.experiment.extinction import extinct_cultures
 from labdb.experiment.record import Record
+from labdb.models.base import Array
+from labdb.serialise import Serialisable
+
+# Assumed, not measured: to sift a bottle, do its instruction and refill it; and to count one animal.
+MINUTES_A_CENSUS, SECONDS_AN_ANIMAL = 5.0, 1.5
+
+Hours = TypeVar("Hours", float, Array)
+
+
+def counting_hours(censuses: float, animals_counted: Hours) -> Hours:
+    """The hours at the bench for so many censuses of one culture each, with so many animals in all."""
+    return censuses * MINUTES_A_CENSUS / 60 + animals_counted * SECONDS_AN_ANIMAL / 3600
 
 
 @dataclass(frozen=True)
-class Workload:
-    """Totals after the start, with the most that any one census takes. `stock` leaves out the founders."""
+class Workload(Serialisable):
+    """Totals after the start, with the most that any one census takes. `stock` leaves out the founders.
+
+    `hours` rests on assumed rates of work, and takes every animal as counted by hand.
+    """
 
     censuses: int
     census_days: int
@@ -21,30 +38,36 @@ class Workload:
     stock: dict[str, int]
     most_stock: dict[str, int]
     extinct: list[str]
+    hours: float = 0.0
 
 
 def workload(record: Record) -> Workload:
-    later = [census for census in record.censuses() if census.day > 0]
-    counted: Counter[int] = Counter()
-    founders: Counter[str] = Counter()
+    """Add up a real or simulated record."""
+    experiment = record.experiment
+    founders, counted = Counter[str](), Counter[int]()
     medium: dict[int, float] = defaultdict(float)
     stock: dict[str, Counter[int]] = defaultdict(Counter)
+    bench_days: set[tuple[int, int]] = set()
+    censuses = manipulations = 0
     for census in record.censuses():
-        if census.day == 0:
-            founders.update({stage: count for stage, count in census.returned.items() if count})
-        else:
-            counted[census.day] += sum(filter(None, census.counted.values()))
+        culture = experiment.cultures[census.culture]
         # The bottles are not refilled after the last census.
-        if census.day != record.experiment.protocol.last_day:
+        if census.day != experiment.protocol.last_day:
             medium[census.day] += census.medium_g or 0
-        for stage, count in census.instruction.stock.items() if census.instruction else ():
+        if census.day == culture.first_day:
+            founders.update({stage: count for stage, count in census.returned.items() if count})
+            continue
+        drawn = census.instruction.stock if census.instruction else {}
+        for stage, count in drawn.items():
             stock[stage][census.day] += count
+        counted[census.day] += sum(filter(None, census.counted.values()))
+        bench_days.add((census.day, culture.day_offset))
+        censuses += 1
+        manipulations += bool(census.adjustment or drawn)
     return Workload(
-        censuses=len(later),
-        census_days=len({(each.day, record.experiment.cultures[each.culture].day_offset) for each in later}),
-        manipulations=sum(
-            bool(each.adjustment or (each.instruction and each.instruction.stock)) for each in later
-        ),
+        censuses=censuses,
+        census_days=len(bench_days),
+        manipulations=manipulations,
         animals_counted=counted.total(),
         most_counted=max(counted.values(), default=0),
         medium_g=round(sum(medium.values()), 3),
@@ -52,7 +75,8 @@ def workload(record: Record) -> Workload:
         founders=dict(founders),
         stock={stage: by_day.total() for stage, by_day in stock.items()},
         most_stock={stage: max(by_day.values()) for stage, by_day in stock.items()},
-        extinct=[
-            name for name, series in record.series.items() if series and not any(series[-1].returned.values())
-        ],
+        extinct=extinct_cultures(
+            experiment, {name: series[-1] for name, series in record.series.items() if series}
+        ),
+        hours=round(counting_hours(censuses, float(counted.total())), 1),
     )

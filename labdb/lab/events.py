@@ -20,7 +20,12 @@ def add_event(
     date: dt.date | str | None = None,
     experiment: str | None = None,
 ) -> Event:
-    """Log a reading or a happening, today by default. With no `experiment` it concerns them all."""
+    """Log a reading or an incident of some `kind`, with a `note`, a `value` or both.
+
+    `date` is today by default. With no `experiment` it concerns them all.
+
+    Example: `labdb.add_event(lab, "temperature", "door left open", value=27.5)`
+    """
     event = Event(
         parse_date(date), clean_name(kind, "kind of event"), clean_text(note, "note"), user=lab.user
     )
@@ -34,13 +39,15 @@ def add_event(
         with lab.database.write() as connection:
             return events.add(connection, event, None)
     with writing(lab, experiment) as transaction:
-        return events.add(
-            transaction.connection, replace(event, experiment=transaction.experiment.name), transaction.id
-        )
+        event = replace(event, experiment=transaction.experiment.name)
+        return events.add(transaction.connection, event, transaction.id)
 
 
 def list_events(lab: Lab, experiment: str | None = None) -> list[Event]:
-    """The log, oldest first: all of it, or the events that concern one experiment."""
+    """The log, oldest first: all of it, or the events that concern one `experiment`.
+
+    Example: `[str(event) for event in labdb.list_events(lab, "chaos")]`
+    """
     if experiment is None:
         with lab.database.read() as connection:
             return events.logged(connection)

@@ -10,6 +10,7 @@ from reportlab.lib.units import inch, mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Frame, KeepInFrame
 
+from labdb.advice import WayOut
 from labdb.errors import LabError, unknown
 from labdb.experiment.experiment import Experiment
 from labdb.protocol.label_codes import label_code
@@ -17,7 +18,7 @@ from labdb.report.pdf_base import BOLD, paper_size, paragraph, text_style
 
 
 @dataclass(frozen=True)
-class Layout:
+class LabelSheet:
     """A sheet of labels, centred on its paper, with no gap between rows."""
 
     paper: str
@@ -29,14 +30,14 @@ class Layout:
 
 
 LAYOUTS = {
-    "L7160": Layout("a4", 3, 7, 63.5 * mm, 38.1 * mm, 2.54 * mm),
-    "L7651": Layout("a4", 5, 13, 38.1 * mm, 21.2 * mm, 2.54 * mm),
-    "5160": Layout("letter", 3, 10, 2.625 * inch, 1 * inch, 0.125 * inch),
-    "5163": Layout("letter", 2, 5, 4 * inch, 2 * inch, 0.1875 * inch),
+    "L7160": LabelSheet("a4", 3, 7, 63.5 * mm, 38.1 * mm, 2.54 * mm),
+    "L7651": LabelSheet("a4", 5, 13, 38.1 * mm, 21.2 * mm, 2.54 * mm),
+    "5160": LabelSheet("letter", 3, 10, 2.625 * inch, 1 * inch, 0.125 * inch),
+    "5163": LabelSheet("letter", 2, 5, 4 * inch, 2 * inch, 0.1875 * inch),
 }
 _BY_PAPER = {"A4": "L7160", "LETTER": "5160"}
 # Office printers and cheap scanners fail on smaller squares.
-_SMALLEST_SQUARE = 0.3 * mm
+_MIN_SQUARE = 0.3 * mm
 
 
 def labels(experiment: Experiment, names: Sequence[str], layout: str = "a4", skip: int = 0) -> bytes:
@@ -62,15 +63,19 @@ def labels(experiment: Experiment, names: Sequence[str], layout: str = "a4", ski
     return output.getvalue()
 
 
-def _label(canvas: Any, experiment: Experiment, name: str, x: float, y: float, sheet: Layout) -> None:
+def _label(canvas: Any, experiment: Experiment, name: str, x: float, y: float, sheet: LabelSheet) -> None:
     side = min(sheet.height - 1 * mm, 0.46 * sheet.width)
     _code(canvas, label_code(experiment.name, name), x + 0.5 * mm, y + (sheet.height - side) / 2, side)
     culture, size = experiment.cultures[name], min(sheet.height / 9, 10)
-    ring = f" · ring {culture.ring}" if culture.ring else ""
+    place = culture.place_in_words()
+    if not culture.landscape:
+        place.insert(0, f"replicate {culture.replicate}")
+    if culture.replaces:
+        place.append(f"replaces {culture.replaces}")
     lines = [
         paragraph(name, text_style(size * (2.6 if len(name) < 5 else 1.3), BOLD)),
         paragraph(experiment.title, text_style(0.85 * size, BOLD)),
-        paragraph(f"{culture.treatment}\nreplicate {culture.replicate}{ring}", text_style(0.8 * size)),
+        paragraph(f"{culture.treatment}\n{' · '.join(place)}", text_style(0.8 * size)),
     ]
     width, height = sheet.width - side - 2.5 * mm, min(side, sheet.height - 4 * mm)
     frame = Frame(x + side + 0.5 * mm, y + (sheet.height - height) / 2, width, height, 0, 0, 0, 0)
@@ -81,9 +86,10 @@ def _code(canvas: Any, text: str, x: float, y: float, side: float) -> None:
     matrix = segno.make_qr(text, error="l").matrix
     # The standard's quiet zone is four squares; labels have white round them, so three are kept within.
     square = side / (len(matrix) + 6)
-    if square < _SMALLEST_SQUARE:
+    if square < _MIN_SQUARE:
         raise LabError(
-            "These names make a code too fine to scan on this label. Use a larger one: --layout 5163."
+            "These names make a code too fine to scan on this label.",
+            WayOut("Use a larger one", layout="5163"),
         )
     path = canvas.beginPath()
     for row, line in enumerate(matrix):

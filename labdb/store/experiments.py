@@ -15,7 +15,7 @@ from labdb.advice import WayOut
 from labdb.errors import Conflict, unknown
 from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment, Shift, Version
-from labdb.protocol.load import parse_protocol
+from labdb.protocol.load import stored_protocol
 from labdb.store.tables.experiments import cultures, experiments, protocol_versions, shifts
 from labdb.store.transaction import ExperimentTransaction, signature
 
@@ -46,6 +46,15 @@ def open_experiment(
     return ExperimentTransaction(connection, user, row.id, *loaded)
 
 
+def open_all(
+    connection: Connection, user: str, memory: dict[Any, Any], *, only_open: bool = False
+) -> list[ExperimentTransaction]:
+    """Every experiment, oldest first, or only those that are not closed."""
+    return [
+        open_experiment(connection, name, user, memory) for name in names(connection, only_open=only_open)
+    ]
+
+
 def _load(connection: Connection, row: Row[Any]) -> tuple[Experiment, dict[str, int], dict[int, str]]:
     """The experiment, each culture's row by its name, and each one's name by its row."""
     columns = (cultures.c[name] for name in ("id", "withdrawn", "name", *_CULTURE_FIELDS))
@@ -72,7 +81,7 @@ def _versions(connection: Connection, experiment_id: int) -> tuple[Version, ...]
             row.version,
             row.from_day,
             row.text,
-            parse_protocol(row.text),
+            stored_protocol(row.text),
             row.reason,
             row.made_by,
             dt.datetime.fromisoformat(row.made_at),

@@ -36,6 +36,7 @@ def upgrade() -> None:
         sa.Column("day", sa.Integer(), nullable=False),
         sa.Column("chore", sa.Text(), nullable=False),
         sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("skipped", sa.Boolean(), nullable=False),
         sa.Column("made_by", sa.Text(), nullable=False),
         sa.Column("made_at", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["culture_id"], ["cultures.id"], name=op.f("fk_chores_done_culture_id")),

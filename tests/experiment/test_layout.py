@@ -17,7 +17,7 @@ def test_assignment_is_balanced_and_follows_the_seed():
     first, again, other = (drafted("transitions", seed).cultures for seed in (1, 1, 2))
     assert first == again != other
     assert list(first) == [str(n) for n in range(1, 49)]
-    assert set(Counter((each.treatment, each.withheld) for each in first.values()).values()) == {2}
+    assert set(Counter((culture.treatment, culture.withheld) for culture in first.values()).values()) == {2}
 
 
 def test_any_bottle_is_as_likely_to_get_any_treatment():
@@ -31,12 +31,12 @@ def test_rings_stay_together_in_number_day_and_order():
     for names in (list(experiment.cultures), counting_order(experiment, 21)):
         for first in range(0, 128, 8):
             ring = [experiment.cultures[name] for name in names[first : first + 8]]
-            assert len({(each.ring, each.treatment, each.day_offset) for each in ring}) == 1
+            assert len({(culture.ring, culture.treatment, culture.day_offset) for culture in ring}) == 1
 
 
 def test_each_treatment_is_spread_over_the_counting_days():
     cultures = drafted("hunt-for-chaos", 1, "counting_days = [0, 1, 2]").cultures.values()
-    assert len({(each.treatment, each.day_offset) for each in cultures}) == 24
+    assert len({(culture.treatment, culture.day_offset) for culture in cultures}) == 24
 
 
 def test_a_shuffled_order_is_new_each_census_and_repeatable():

@@ -22,7 +22,7 @@ def test_the_design_is_stored_with_its_seed(lab):
     made = labdb.create_experiment(lab, "Zoë's \"; DROP TABLE", "transitions")
     again = labdb.create_experiment(lab, "again", "transitions", seed=made.seed)
     assert labdb.get_experiment(lab, made.name).cultures == again.cultures
-    assert [each.name for each in labdb.list_experiments(lab)] == ["x", made.name, "again"]
+    assert [item.name for item in labdb.list_experiments(lab)] == ["x", made.name, "again"]
 
 
 def test_a_name_is_used_once_and_the_nearest_is_offered(lab):
@@ -47,7 +47,7 @@ def test_an_amendment_holds_from_its_week_and_earlier_instructions_stand(lab):
 
 def test_an_amendment_may_lengthen_but_not_redesign(lab):
     with pytest.raises(LabError, match="cannot change the replicates"):
-        labdb.amend_experiment(lab, "x", text=protocol_text(BOTH_RATES, replicates=3), week=4, reason="more")
+        labdb.amend_experiment(lab, "x", text=protocol_text(BOTH_RATES, replicates=1), week=4, reason="less")
     labdb.amend_experiment(lab, "x", text=TEXT.replace("weeks = 40", "weeks = 60"), week=42, reason="funded")
     assert labdb.add_census(lab, "x", "1", FIRST, week=60).census.protocol_version == 2
 
@@ -111,11 +111,11 @@ def test_the_calendar_has_a_plain_date_for_each_coming_census(lab):
     name = "a, b; c"
     labdb.create_experiment(lab, name, text=TEXT, start="2026-03-02")
     events = icalendar.Calendar.from_ical(calendar_ics(lab, name)).walk("VEVENT")
-    assert [each["dtstart"].dt for each in events] == [
+    assert [item["dtstart"].dt for item in events] == [
         dt.date(2026, 3, 2) + dt.timedelta(14 * n) for n in range(1, 21)
     ]
     assert events[0]["summary"] == "Census: a, b; c, week 2"
-    assert len({each["uid"] for each in events}) == 20
+    assert len({item["uid"] for item in events}) == 20
 
 
 def test_an_extension_leaves_no_census_without_rules(lab):

@@ -1,9 +1,11 @@
+import datetime as dt
+
 import pypdfium2
 import pytest
 import zxingcpp
 
 import labdb
-from labdb.lab.census.paper import labels_pdf, sheet_pdf
+from labdb.lab.census.paper import labels_pdf, paper_warnings, sheet_pdf
 from labdb.protocol.label_codes import read_code
 from labdb.report.labels import LAYOUTS
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
@@ -63,3 +65,43 @@ def test_an_unknown_label_sheet_is_refused(lab):
     labdb.create_experiment(lab, "x", "jillson")
     with pytest.raises(labdb.LabError, match="Did you mean 'L7160'"):
         labels_pdf(lab, "x", layout="7160")
+
+
+def test_each_bottles_row_is_for_its_own_census_and_the_overdue_are_marked(lab):
+    rules = '{ rule = "adult-mortality", mu_a = 0.96 }, { rule = "adult-recruitment", c_pa = 0 }'
+    labdb.create_experiment(lab, "x", text=protocol_text(rules), start=dt.date.today() - dt.timedelta(28))
+    labdb.add_census(lab, "x", "1", {"L": 4, "P": 194, "A": 103, "dead": 1}, week=2, done=True)
+    late, due = text_of(sheet_pdf(lab, "x"))
+    # 4 survivors and 5 recruits; then none of those 9, and 194 recruits.
+    assert "week 2 · overdue" in late and "Week 4 is due already" in late and "Return 9 adults" in late
+    assert "x · week 4" in due and "Return 194 adults" in due and "verdue" not in due
+
+
+def test_the_sheet_has_room_for_all_that_the_protocol_records_and_a_blind_second_count(lab):
+    text = """
+    name = "p"
+    stages = ["F", "M"]
+    labels = { F = "females", M = "males" }
+    dead_by_stage = ["F", "M"]
+    start = { F = 8, M = 8 }
+    repeat_share = 1
+    counting = { F = { method = "weight", above = 50 }, M = { method = "fraction", share = 0.25 } }
+    measurements = [{ name = "mass", unit = "mg" }]
+    """
+    labdb.create_experiment(lab, "x", text=text)
+    first, second = text_of(sheet_pdf(lab, "x"))
+    for box in ("all F weigh (g)", "50 F weigh (g)", "Share of M counted", "Dead females", "Dead males"):
+        assert box in first and box in second
+    assert "Mass (mg)" in first
+    assert "second count" in second
+    assert text_of(sheet_pdf(lab, "x", repeat=True)) == [second.replace("Page 2", "Page 1")]
+
+
+def test_letters_that_no_font_has_stay_distinct_and_are_warned_of(lab):
+    # These code points are unassigned, so no computer has a font for them.
+    labdb.create_experiment(lab, "a\u0378\u0379", text=protocol_text())
+    assert "a[U+0378][U+0379]" in text_of(labels_pdf(lab, "a\u0378\u0379"))[0].replace(" ", "")
+    (warning,) = paper_warnings(lab, "a\u0378\u0379")
+    assert "[U+0378]" in warning
+    labdb.create_experiment(lab, LONG, text=protocol_text())
+    assert paper_warnings(lab, LONG) == []

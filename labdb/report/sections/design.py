@@ -1,14 +1,18 @@
-"""The design, how far the experiment has come, and its methods as it was really run."""
+"""The design as it was planned, and how far the experiment has come."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Sequence
 
+from labdb.experiment.agenda import agenda
 from labdb.experiment.experiment import Experiment
+from labdb.experiment.overview import overview
+from labdb.experiment.periods import rules_by_period
 from labdb.experiment.record import Record
+from labdb.experiment.trail import AuditEntry
 from labdb.protocol import describe
-from labdb.report.document import Part, Points, Section, Table
-from labdb.words import amount, listing, number, sentence, some_of, when
+from labdb.report.document import Cell, Part, Points, Section, Table
+from labdb.report.sections.methods import as_run, changes_of_course
+from labdb.words import amount, in_runs, listing, sentence, some_of
 
 
 def members(experiment: Experiment) -> dict[str, list[str]]:
@@ -30,110 +34,103 @@ def which_cultures(names: Sequence[str]) -> str:
     return f"{'culture' if len(names) == 1 else 'cultures'} {some_of(names)}"
 
 
-def design_section(record: Record, today: dt.date) -> Section:
-    experiment, protocol = record.experiment, record.experiment.protocol
-    rows = []
-    for name, cultures in members(experiment).items():
-        treatment = protocol.treatment(name)
-        marked = [f"{each}*" if experiment.cultures[each].withheld else each for each in cultures]
-        rules = " ".join(describe.rules_in_words(protocol, treatment)) if protocol.has_rules else None
-        rows.append([name, some_of(marked, 16), rules])
-    caption = "Treatments and their rules." if protocol.has_rules else "Treatments. None has a rule."
-    if any(culture.withheld for culture in experiment.cultures.values()):
-        caption += " A star marks a culture withheld from fitting."
-    parts: list[Part] = [
-        " ".join(_planned(record)),
-        " ".join(_as_run(record)),
-        Table("design", caption, ["treatment", "cultures", "rules"], rows),
-    ]
-    if protocol.assumptions:
-        parts += ["The protocol assumes what its source does not give:", Points(protocol.assumptions)]
+def design_section(record: Record, today: dt.date, history: Sequence[AuditEntry] = ()) -> Section:
+    """The Methods: the plan, what was really done, and each treatment's rules by period.
+
+    `history` supplies the reasons for suspect and replaced cultures, and the tasks ticked off.
+    """
+    experiment = record.experiment
+    paragraphs = [_planned(experiment), as_run(record, history), changes_of_course(experiment, history)]
+    parts: list[Part] = [" ".join(sentences) for sentences in paragraphs if sentences]
+    parts.append(_treatments(experiment))
+    if assumptions := experiment.protocol.assumptions:
+        parts += ["The protocol assumes what its source does not give:", Points(assumptions)]
     return Section("Design and methods", parts, _progress(record, today))
 
 
-def _planned(record: Record) -> list[str]:
-    experiment, protocol = record.experiment, record.experiment.protocol
-    groups = members(experiment)
-    size = f"{amount(len(experiment.cultures), 'cultures')} in {amount(len(groups), 'treatments')}"
-    if all(treatment.start is None for treatment in protocol.crossed.values()):
-        lines = [f"The series come from {size}."]
+def _has_rules(experiment: Experiment) -> bool:
+    return any(version.protocol.has_rules for version in experiment.standing_versions)
+
+
+def _treatments(experiment: Experiment) -> Table:
+    with_rules, rows = _has_rules(experiment) or experiment.has_chores, []
+    for name, cultures in members(experiment).items():
+        bottles = [experiment.cultures[culture] for culture in cultures]
+        if experiment.landscapes:
+            shown = in_runs(dict.fromkeys(bottle.landscape or bottle.id for bottle in bottles))
+        else:
+            shown = [f"{bottle.id}*" if bottle.withheld else bottle.id for bottle in bottles]
+        row: list[Cell] = [name, some_of(shown, 4 if len(shown[0]) > 8 else 16)]
+        rows.append([*row, " ".join(rules_by_period(experiment, name)) if with_rules else None])
+    caption = "Treatments and their rules." if with_rules else "Treatments. None has a rule."
+    if not experiment.landscapes and any(culture.withheld for culture in experiment.cultures.values()):
+        caption += " A star marks a culture withheld from fitting."
+    return Table(
+        "design", caption, ["treatment", "landscapes" if experiment.landscapes else "cultures", "rules"], rows
+    )
+
+
+def _planned(experiment: Experiment) -> list[str]:
+    """The design as it began, and the schedule as it now is."""
+    first, protocol = experiment.standing_versions[0].protocol, experiment.protocol
+    treatments = list(first.crossed.values())
+    if all(treatment.start is None for treatment in treatments):
+        lines = [
+            f"The series come from {_size(experiment)} in {amount(len(members(experiment)), 'treatments')}."
+        ]
     else:
-        lines = [f"The experiment has {describe.design_in_words(protocol)[0]}"]
-        lines += describe.design_in_words(protocol)[1:]
-    starts = {describe.start_in_words(protocol, protocol.treatment(name)) for name in groups}
-    if len(starts) == 1 and protocol.treatment(next(iter(groups))).start:
-        lines.append(starts.pop().replace("Start with", "Each culture starts with", 1))
+        size, *more = describe.design_in_words(first)
+        grew = any(culture.first_day for culture in experiment.cultures.values())
+        lines = [f"The experiment {'began with' if grew else 'has'} {size}", *more]
+    starts = {describe.start_in_words(first, treatment) for treatment in treatments}
+    if len(starts) == 1 and treatments[0].start:
+        unit = "landscape" if experiment.landscapes else "culture"
+        lines.append(starts.pop().replace("Start with", f"Each {unit} starts with", 1))
     lines.append(describe.schedule_in_words(protocol))
-    if protocol.has_rules:
+    if _has_rules(experiment):
         lines.append(
             "After each count the rules below apply: imposed rates first, worked out from what was returned "
             "at the census before, then perturbations. Numbers are rounded to the nearest animal, halves up."
         )
-    return lines + ([f"The protocol follows {protocol.citation}."] if protocol.citation else [])
+    if protocol.citation:
+        lines.append(f"The protocol follows {protocol.citation}.")
+    return lines
 
 
-def _as_run(record: Record) -> list[str]:
-    experiment = record.experiment
-    made = [census for census in record.censuses() if census.action != "started"]
-    counted = [census for census in made if census.status != "missed"]
-    if not counted:
-        return ["No census has been made since the start."]
-    dates = [census.date for census in counted if census.date]
-    span = f", from {min(dates)} to {max(dates)}" if dates else ""
-    verb = "simulated" if experiment.simulated else "recorded"
-    lines = [f"As run: {amount(len(counted), 'censuses')} {verb}{span}."]
-    instructed = [each for each in counted if each.status == "done" and each.instruction]
-    tallies = {
-        "censuses missed": len(made) - len(counted),
-        "censuses that lack a stage's count": sum(
-            any(each.counted.get(stage) is None for stage in each.imposed) for each in counted
-        ),
-        "handled otherwise than prescribed": sum(
-            each.instruction is not None and each.adjustment != each.instruction.adjust for each in instructed
-        ),
-    }
-    found = [f"{what}: {count}" for what, count in tallies.items() if count]
-    if found:
-        lines.append(sentence(f"{'; '.join(found)}."))
-    elif instructed and experiment.protocol.has_rules:
-        lines.append("Every confirmed manipulation was done as prescribed.")
-    for version in experiment.versions[1:]:
-        lines.append(f"From {when(version.from_day)} the protocol was amended ({version.reason}).")
-    stopped = [
-        f"{each.id} ({each.status}, {when(each.until_day)})"
-        for each in experiment.cultures.values()
-        if each.until_day is not None
-    ]
-    return lines + ([f"Cultures stopped: {some_of(stopped, 12)}."] if stopped else [])
+def _size(experiment: Experiment) -> str:
+    """'24 cultures', or '120 landscapes of 6 patches'."""
+    if not experiment.landscapes:
+        return amount(len(experiment.cultures), "cultures")
+    lengths = sorted({len({patch.patch for patch in patches}) for patches in experiment.landscapes.values()})
+    return f"{amount(len(experiment.landscapes), 'landscapes')} of {listing(map(str, lengths), 'or')} patches"
 
 
 def _progress(record: Record, today: dt.date) -> list[str]:
-    experiment, protocol = record.experiment, record.experiment.protocol
-    last = {name: series[-1] for name, series in record.series.items() if series}
-    made = sum(each.status != "missed" and each.action != "started" for each in record.censuses())
-    cultures = amount(len(experiment.cultures), "cultures")
+    experiment = record.experiment
+    made = sum(census.status != "missed" and census.action != "started" for census in record.censuses())
     if not made:
-        return [f"{cultures} are set up, and none has been counted yet."]
-    latest = max(census.day for census in last.values())
-    unit, length = time_unit(experiment)
-    reached = f"{unit} {number(latest / length)}"
-    end = f" of {number(protocol.last_day / length)}" if protocol.last_day else ""
-    state = " The experiment is closed." if experiment.closed else ""
-    lines = [f"{amount(made, 'censuses')} of {cultures}, up to {reached}{end}.{state}"]
-
-    waiting = Counter(census.status for census in record.censuses())
-    needs = []
-    if unconfirmed := waiting["pending"] + waiting["waiting"]:
-        needs.append(f"{amount(unconfirmed, 'instructions')} not confirmed")
-    overdue = [
-        name
-        for name, census in last.items()
-        if (day := census.day + protocol.interval_days) <= (protocol.last_day or 0)
-        and experiment.cultures[name].runs_on(day)
-        and (experiment.due_date(name, day) or today) < today
+        return [f"{_size(experiment)} are set up, and none has been counted yet."]
+    latest = {name: series[-1] for name, series in record.series.items() if series}
+    unconfirmed = [
+        census
+        for census in record.censuses()
+        if census.status in ("waiting", "pending") and experiment.cultures[census.culture].runs_on(census.day)
     ]
-    if overdue and not (experiment.closed or experiment.simulated):
-        needs.append(f"{amount(len(overdue), 'cultures')} overdue")
-    if extinct := [name for name, census in last.items() if set(census.returned.values()) == {0}]:
-        needs.append(f"{which_cultures(extinct)} died out")
+    state = overview(agenda(experiment, latest, unconfirmed, today))
+    closed = " The experiment is closed." if experiment.closed else ""
+    lines = [f"{amount(made, 'censuses')} of {_size(experiment)}, up to {state.progress_in_words}.{closed}"]
+
+    needs = []
+    if unconfirmed:
+        needs.append(f"{amount(len(unconfirmed), 'instructions')} not confirmed")
+    # A series with no set end may simply be over.
+    if state.overdue and state.last_day and not experiment.simulated:
+        needs.append(f"{amount(len(state.overdue), 'cultures')} overdue")
+    if state.suspect:
+        needs.append(f"{which_cultures(state.suspect)} marked suspect")
+    if state.extinct and experiment.landscapes:
+        empty = {experiment.cultures[name].unit for name in state.extinct}
+        needs.append(f"{amount(len(empty), 'landscapes')} died out")
+    elif state.extinct:
+        needs.append(f"{which_cultures(state.extinct)} died out")
     return lines + ([sentence(f"{listing(needs)}.")] if needs else [])

@@ -69,7 +69,7 @@ shifts = table(
     append_only=True,
 )
 
-# Work between censuses that was ticked off. `day` is that of the census before it.
+# Work between censuses that was ticked off. `day` is its elapsed day in the protocol.
 chores_done = table(
     "chores_done",
     link("experiment_id", "experiments"),
@@ -77,6 +77,7 @@ chores_done = table(
     *required(Integer, "day"),
     *required(Text, "chore"),
     *required(Date, "date"),
+    *required(Boolean, "skipped"),
     *signed(),
     Index(None, "experiment_id", "day"),
     append_only=True,
