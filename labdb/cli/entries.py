@@ -1,38 +1,61 @@
 """How a census looks at the terminal: the bottle, then its flags, then the instruction."""
 
+from collections.abc import Sequence
+
 import typer
 
+from labdb.advice import Message, WayOut
 from labdb.analysis.flags.flag import Assessment
 from labdb.cli import show
 from labdb.cli.show import fitted
 from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
+from labdb.experiment.remarks import arguments_for
+from labdb.experiment.weighing import done_as_prescribed
+from labdb.experiment.which_held import WhichHeld
 from labdb.lab.census.recording import Entry
 from labdb.protocol.counts import in_symbols, in_words
-from labdb.words import when
+from labdb.words import number, sentence, when
 
 
 def bottle(experiment: Experiment, culture: str, day: int) -> str:
+    """The line that names a census: experiment, culture, treatment and week."""
     return f"{experiment.title} · culture {culture} ({experiment.cultures[culture].treatment}) · {when(day)}"
 
 
 def show_entry(entry: Entry) -> None:
+    """All of a census, and the instructions that it released."""
     census = entry.census
     show.heading(bottle(entry.experiment, census.culture, census.day))
-    if not census.as_returned:
-        show.line(f"Counted: {in_symbols(census.counted)}")
+    if census.status != "missed" and not census.as_returned:
+        show.line(f"Counted: {census.counts_in_symbols()}")
+    if census.measurements:
+        show.line(
+            fitted(f"Measured: {', '.join(f'{name} {found}' for name, found in census.measurements.items())}")
+        )
+    show_remarks(entry)
     show_forecast(entry.assessment)
     show_flags(entry.assessment)
     show.line()
     # Once it is done, that there was no instruction is said by its flag.
-    if census.instruction and (census.status != "done" or census.instruction.adjust is not None):
+    told = census.prescribed is not None if census.status == "done" else not _is_stopped(entry)
+    if census.instruction and told:
         show_instruction(census)
         show.line()
-    show.line(outcome(entry))
+    show.line(fitted(outcome(entry)))
     show_released(entry)
 
 
+def show_remarks(entry: Entry) -> None:
+    """What is to be known of a census, though nothing is wrong with it. A flag says why counts disagree."""
+    disagree = any(flag.cause == "disagreement" for flag in entry.assessment.flags)
+    for remark in entry.remarks:
+        if not (disagree and remark.cause == "repeat"):
+            show.line(fitted(remark))
+
+
 def show_forecast(assessment: Assessment) -> None:
+    """The expected counts, or why there are none."""
     bands = (
         f"{stage} {band.expected:.0f} ({band.low:.0f} to {band.high:.0f})"
         for stage, band in assessment.forecast.items()
@@ -44,9 +67,12 @@ def show_forecast(assessment: Assessment) -> None:
 
 
 def show_flags(assessment: Assessment) -> None:
+    """Each open flag, with its ways out."""
     for flag in assessment.flags:
         colour = "red" if flag.level == "alert" else "yellow"
-        typer.secho(fitted(f"{flag.level.upper()} ({flag.kind}): {flag.message}"), fg=colour, bold=True)
+        typer.secho(
+            fitted(Message(f"{flag.level.upper()} ({flag.kind}):", flag.message)), fg=colour, bold=True
+        )
 
 
 def show_instruction(census: Census) -> None:
@@ -57,30 +83,65 @@ def show_instruction(census: Census) -> None:
         else:
             show.heading(fitted(instruction.order))
         for step in instruction.steps if instruction.adjust is not None else ():
-            show.aside(f"  {step}")
+            show.aside(fitted(step, "  "))
 
 
 def show_released(entry: Entry) -> None:
+    """The other censuses whose instruction came, or changed, with this one."""
     for census in entry.released:
         show.line()
-        show.line(f"Culture {census.culture}, {when(census.day)}, now has this instruction to confirm:")
+        news = "has no instruction" if census.prescribed is None else "now has this instruction to confirm"
+        show.line(f"Culture {census.culture}, {when(census.day)}, {news}:")
         show_instruction(census)
 
 
 def outcome(entry: Entry) -> str:
-    census = entry.census
-    prescribed = census.instruction and census.instruction.adjust
+    """One line on where a census stands, and what is left to do."""
+    census, place = entry.census, arguments_for(entry.experiment, entry.census)
     if census.status == "done":
-        returned = f"Returned {in_words(census.returned, entry.experiment.protocol.label)}."
-        if census.as_returned:
-            return f"Imported as already manipulated. {returned}"
-        as_told = census.adjustment == prescribed
-        return (
-            f"Done: {'as prescribed' if as_told else in_symbols(census.adjustment, signed=True)}. {returned}"
-        )
+        return _done(entry)
+    if census.status == "missed":
+        return "Marked missed."
+    if _is_stopped(entry):
+        return "Saved."
     if census.status == "waiting":
         return "Saved. Its instruction comes when the ring is counted."
-    advice = (
-        "Confirm it with labdb census done." if prescribed is not None else "Use labdb census done --adjust."
+    way_out = WayOut("Confirm it", "confirm_census", **place)
+    if census.prescribed is None and census.instruction:
+        adjust = dict.fromkeys(census.instruction.unresolved or list(census.returned)[-1:], "N")
+        way_out = WayOut("Say what you did", "confirm_census", **place, adjust=adjust, reason=...)
+    return Message("Saved, not yet confirmed.", way_out)
+
+
+def ask_which_held(questions: Sequence[WhichHeld]) -> dict[str, str]:
+    """Ask at the terminal which number held, for each stage. Enter alone is no answer."""
+    keep: dict[str, str] = {}
+    for question in questions:
+        show.line(fitted(question.question))
+        answers = {str(key): answer for key, answer in enumerate(question.answers, 1)}
+        for key, answer in answers.items():
+            likelier = " (the likelier)" if key == "1" and len(answers) > 1 else ""
+            show.line(fitted(f"{sentence(answer.text)}{likelier}.", f"  {key}  "))
+        while (typed := typer.prompt(f"Type {' or '.join(answers)}").strip()) not in answers:
+            show.line("That is not one of the answers.")
+        keep[question.stage] = answers[typed].keep
+    return keep
+
+
+def _is_stopped(entry: Entry) -> bool:
+    return not entry.experiment.cultures[entry.census.culture].runs_on(entry.census.day)
+
+
+def _done(entry: Entry) -> str:
+    census = entry.census
+    returned = f"Returned {in_words(census.returned, entry.experiment.protocol.label)}"
+    if census.as_returned:
+        return f"Imported as already manipulated. {returned}."
+    done = "as prescribed" if done_as_prescribed(census) else in_symbols(census.adjustment, signed=True)
+    if census.medium_g and census.medium_g != (census.instruction and census.instruction.medium_g):
+        returned += f" in {number(census.medium_g)} g of medium"
+        done += " but for the medium" if done_as_prescribed(census) else ""
+    weighed = "".join(
+        f", {number(grams, 6)} g of {stage} taken out" for stage, grams in census.taken_g.items()
     )
-    return f"Saved, not yet confirmed. {advice}"
+    return f"Done: {done}{weighed}. {returned}."

@@ -1,17 +1,19 @@
 """Whether an experiment's revisions and trail agree with one another, and with the engine."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
+from labdb.advice import Message
 from labdb.errors import LabError
+from labdb.experiment import exchanges
 from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
-from labdb.experiment.lifecycle import Known, instruction_for
+from labdb.experiment.lifecycle import instruction_for
 from labdb.experiment.trail import AuditEntry
 from labdb.protocol.counts import adjusted, in_symbols
 from labdb.protocol.instruction import Instruction
+from labdb.serialise import Serialisable
 from labdb.words import week_of, when
 
 # The reason on a census read back from an export. Its instruction was made in another lab, from what was
@@ -23,14 +25,21 @@ _NEED_A_REASON = ("corrected", "voided", "moved away", "moved here", "missed")
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Damage of one `kind`: integrity, keys, triggers, checksum, trail, arithmetic or replay."""
+class Damage(Serialisable):
+    """A fault of one `kind`: integrity, keys, triggers, checksum, trail, arithmetic or replay."""
+
+    json_also = ("week",)
 
     kind: str
     message: str
     experiment: str | None = None
     culture: str | None = None
     day: int | None = None
+
+    @property
+    def week(self) -> int | float | None:
+        """The week of the census concerned, if there is one."""
+        return None if self.day is None else week_of(self.day)
 
     def __str__(self) -> str:
         place = (
@@ -39,10 +48,7 @@ class Problem:
             self.day is not None and when(self.day),
         )
         where = ", ".join(part for part in place if part)
-        return f"{where}: {self.message}" if where else self.message
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"week": None if self.day is None else week_of(self.day)}
+        return Message(where and f"{where}:", self.message)
 
 
 class Audit:
@@ -58,29 +64,41 @@ class Audit:
             for index, version in enumerate(experiment.versions)
         }
         self._marks = [
-            each for each in trail if each.action == "marked" and each.culture in experiment.cultures
+            line for line in trail if line.action == "marked" and line.culture in experiment.cultures
         ]
 
-    def problems(self, revisions: Sequence[Census], listed_open: set[tuple[str, int]]) -> list[Problem]:
-        """`listed_open` holds the places that the store has down as not yet confirmed."""
+    def problems(self, revisions: Sequence[Census], listed_open: set[tuple[str, int]]) -> list[Damage]:
+        """All that is wrong. `listed_open` holds the places that the store has down as not yet confirmed."""
         name, found = self.experiment.name, list(self._design())
-        # What is stored in bulk was worked out together: a ring's first vial knew of its last.
-        for _, group in groupby(revisions, lambda each: each.at):
+        for _, group in groupby(revisions, lambda census: census.at):
             batch = list(group)
-            for census in batch if any(each.action in _IN_BULK for each in batch) else ():
-                self._learn(census)
+            # What is stored in bulk was worked out together: a ring's first vial knew of its last.
+            if any(census.action in _IN_BULK for census in batch):
+                for census in batch:
+                    self._learn(census)
             for census in batch:
                 place = census.culture, census.day
-                found += (
-                    Problem(*each, name, *place) for each in self._revision(census, self._last.get(place))
-                )
+                for kind, message in self._revision(census, self._last.get(place)):
+                    found.append(Damage(kind, message, name, *place))
                 self._last[place] = census
                 self._learn(census)
-        still_open = {place for place, each in self._known.items() if each.status in ("waiting", "pending")}
+        still_open = {place for place, census in self._known.items() if census.is_open}
         wrong = "The list of unconfirmed censuses is wrong about this one."
         return found + [
-            Problem("integrity", wrong, name, *place) for place in sorted(still_open ^ listed_open)
+            Damage("integrity", wrong, name, *place) for place in sorted(still_open ^ listed_open)
         ]
+
+    def unbalanced_rings(self) -> Iterator[str]:
+        """Once `problems` has run: where a ring's moves do not add up. A true record can show that."""
+        experiment, seen = self.experiment, set()
+        for culture, day in self._known:
+            ring = experiment.cultures[culture].ring if culture in experiment.cultures else None
+            if ring is None or (ring, day) in seen:
+                continue
+            seen.add((ring, day))
+            if found := exchanges.imbalance(experiment, culture, day, self._known):
+                where = f"{experiment.name}, ring {ring}, {when(day)}"
+                yield f"{where}: {found.describe(experiment.protocol.label)}"
 
     def _learn(self, census: Census) -> None:
         if census.status == "void":
@@ -88,23 +106,23 @@ class Audit:
         else:
             self._known[census.culture, census.day] = census
 
-    def _design(self) -> Iterator[Problem]:
-        experiment, actions = self.experiment, [each.action for each in self.trail]
-        numbers = [each.number for each in experiment.versions]
+    def _design(self) -> Iterator[Damage]:
+        experiment, actions = self.experiment, [line.action for line in self.trail]
+        numbers = [version.number for version in experiment.versions]
         if not actions:
-            yield Problem("trail", "The trail does not say how the experiment began.", experiment.name)
+            yield Damage("trail", "The trail does not say how the experiment began.", experiment.name)
         # An import may bring versions and stopped cultures of its own.
         imported, unexplained = "imported" in actions, len(numbers) - 1 - actions.count("amended")
         if numbers != list(range(1, len(numbers) + 1)) or unexplained < 0 or (unexplained and not imported):
-            yield Problem("trail", "The protocol's versions do not match its amendments.", experiment.name)
+            yield Damage("trail", "The protocol's versions do not match its amendments.", experiment.name)
         if experiment.closed != (actions.count("closed") > actions.count("reopened")):
-            yield Problem("trail", "The trail disagrees on whether it is closed.", experiment.name)
+            yield Damage("trail", "The trail disagrees on whether it is closed.", experiment.name)
         if "simulated" in actions and not experiment.simulated:
-            yield Problem("trail", "It was simulated, but is not marked so.", experiment.name)
-        marked = {each.culture: each.day for each in self._marks}
+            yield Damage("trail", "It was simulated, but is not marked so.", experiment.name)
+        marked = {mark.culture: mark.day for mark in self._marks}
         for culture in experiment.cultures.values():
             if culture.until_day != marked.get(culture.id, culture.until_day if imported else None):
-                yield Problem("trail", "The trail disagrees on when it stopped.", experiment.name, culture.id)
+                yield Damage("trail", "The trail disagrees on when it stopped.", experiment.name, culture.id)
 
     def _revision(self, census: Census, before: Census | None) -> Iterator[tuple[str, str]]:
         due, this = before.revision + 1 if before else 1, f"Revision {census.revision}"
@@ -117,13 +135,8 @@ class Audit:
         if census.status == "done" and census.adjustment is not None:
             expected = adjusted(census.counted, census.adjustment, census.returned)
             if census.returned != expected:
-                yield (
-                    "arithmetic",
-                    (
-                        f"{this} returns {in_symbols(census.returned)}, "
-                        f"but its counts and adjustment make {in_symbols(expected)}."
-                    ),
-                )
+                stored, made = in_symbols(census.returned), in_symbols(expected)
+                yield "arithmetic", f"{this} returns {stored}, but its counts and adjustment make {made}."
         if census.protocol_version not in self._under:
             yield "trail", f"{this} names protocol version {census.protocol_version}, which is missing."
         elif census.instruction and census.reason != FROM_EXPORT and _is_fresh(census, before):
@@ -132,12 +145,23 @@ class Audit:
                 yield "replay", f"{this} {difference}."
 
     def _replay(self, census: Census, stored: Instruction) -> str | None:
+        """How the engine that made an instruction now differs from it; None if it does not."""
+        # In bulk, the vials of a ring were worked out from one another's counts before any was confirmed.
+        ways = [True, False] if census.action in _IN_BULK else [False]
         outcomes = []
         for experiment in self._designs(census):
-            outcomes.append(_outcome(experiment, census, self._known))
-            if outcomes[-1] == _numbers(stored):
-                return None
+            for by_counts in ways:
+                outcomes.append(self._outcome(experiment, census, stored.engine, by_counts))
+                if outcomes[-1] == _numbers(stored):
+                    return None
         return f"prescribed {_numbers(stored)}, but the engine gives {outcomes[0]}"
+
+    def _outcome(self, experiment: Experiment, census: Census, engine: int, by_counts: bool) -> str:
+        arguments = experiment, census.culture, census.day, census.counted, self._known
+        try:
+            return _numbers(instruction_for(*arguments, engine=engine, by_counts=by_counts, lenient=True))
+        except LabError:
+            return "a refusal"
 
     def _designs(self, census: Census) -> Iterator[Experiment]:
         """The design under the census's protocol version; for a ring, with each set of vials that it has had.
@@ -146,12 +170,9 @@ class Audit:
         """
         experiment = self._under[census.protocol_version]
         yield experiment
-        if ring := experiment.cultures[census.culture].ring:
-            vials = {
-                name: replace(each, until_day=None)
-                for name, each in experiment.cultures.items()
-                if each.ring == ring
-            }
+        bottle = experiment.cultures[census.culture]
+        if bottle.ring:
+            vials = {vial.id: replace(vial, until_day=None) for vial in experiment.units[bottle.unit]}
             yield replace(experiment, cultures=vials)
             for mark in self._marks:
                 if mark.culture in vials:
@@ -168,20 +189,12 @@ def _is_fresh(census: Census, before: Census | None) -> bool:
     return census.status != "done" and census.counted != before.counted
 
 
-def _outcome(experiment: Experiment, census: Census, known: Known) -> str:
-    try:
-        return _numbers(instruction_for(experiment, census.culture, census.day, census.counted, known))
-    except LabError:
-        return "a refusal"
-
-
 def _numbers(instruction: Instruction) -> str:
     """An instruction without its wording, which a later labdb may improve."""
     if instruction.adjust is None:
         return "no instruction"
-    adjust, imposed, returned = (
-        dict(sorted(each.items())) for each in (instruction.adjust, instruction.imposed, instruction.returned)
-    )
+    states = instruction.adjust, instruction.imposed, instruction.returned
+    adjust, imposed, returned = (dict(sorted(state.items())) for state in states)
     return (
         f"{in_symbols(adjust, signed=True)} (imposed {in_symbols(imposed)}; to return {in_symbols(returned)})"
     )

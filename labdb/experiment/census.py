@@ -43,6 +43,8 @@ class Census:
 
     `estimates` are of the stages that were not counted one by one, `repeats` are further counts that
     are not in use, `kept` says which number held in a correction, and `taken_g` what was weighed out.
+    `settled_without` names the vials of its ring whose moves were fixed before it was counted. In an
+    irregular series, `had_one_offs` marks the census of each interval at which its one-off rules acted.
     """
 
     culture: str
@@ -72,6 +74,8 @@ class Census:
     measurements: dict[str, Measurement] = field(default_factory=dict)
     kept: dict[str, Kept] = field(default_factory=dict)
     taken_g: dict[str, float] = field(default_factory=dict)
+    settled_without: tuple[str, ...] = ()
+    had_one_offs: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -134,6 +138,7 @@ class Census:
             "returned": self.returned if self.status == "done" else None,
             "adjust": self.adjustment,
             "prescribed": self.prescribed,
+            "partial": instruction.partial if instruction else {},
             "instruction": instruction and instruction.order,
             "steps": instruction.steps if instruction else [],
             "shortfall": instruction.shortfall if instruction else {},
@@ -178,8 +183,10 @@ def _by_name(kind: Callable[..., Any]) -> Callable[[JsonObject], Any]:
 
 
 def _repeats(stored: list[JsonObject]) -> tuple[RepeatCount, ...]:
-    read_estimates = _by_name(EstimatedCount)
-    return tuple(RepeatCount(**item | {"estimates": read_estimates(item["estimates"])}) for item in stored)
+    nested = ("estimates", "measurements")
+    return tuple(
+        RepeatCount(**item | {name: _DETAILS[name](item[name]) for name in nested}) for item in stored
+    )
 
 
 # How each detail is read back from JSON.
@@ -189,4 +196,6 @@ _DETAILS: dict[str, Callable[[Any], Any]] = {
     "measurements": _by_name(Measurement),
     "kept": _by_name(Kept),
     "taken_g": dict,
+    "settled_without": tuple,
+    "had_one_offs": bool,
 }

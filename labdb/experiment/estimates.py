@@ -1,7 +1,7 @@
 """Counts that were estimated: from a share of the animals, from their weight, or in another lab's file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import sqrt
 from typing import Literal
@@ -113,10 +113,16 @@ def from_weights(
             "or, if the counted ones are not from this culture, end with the word 'outside'."
         )
     value = float(sample * Decimal(str(total_g)) / Decimal(str(sample_g)))
-    of_animals = cv**2 * (value**2 / sample + (value if outside else -value))
-    of_balance = step_g**2 / 12 * (sample**2 + value**2) / float(sample_g) ** 2
-    se = sqrt(max(of_animals, 0) + of_balance)
-    return EstimatedCount(value, se, sample, None, float(total_g), float(sample_g), cv, step_g, outside)
+    readings = EstimatedCount(value, None, sample, None, float(total_g), float(sample_g), cv, step_g, outside)
+    return replace(readings, se=sqrt(weighed_variance(readings, value)))
+
+
+def weighed_variance(readings: EstimatedCount, animals: float) -> float:
+    """The variance of an estimate of so many `animals`, made by weight against the sample in `readings`."""
+    sample, sample_g = readings.sample or 1, readings.sample_g or 1
+    of_animals = animals**2 / sample + (animals if readings.outside else -animals)
+    of_balance = (sample**2 + animals**2) / sample_g**2 / 12
+    return (readings.cv or 0) ** 2 * max(of_animals, 0) + (readings.step_g or 0) ** 2 * of_balance
 
 
 def parse_estimate(

@@ -1,11 +1,12 @@
 """Further counts of a tray that is counted already, and the counting error that they show."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import hypot, sqrt
 from typing import Literal, Protocol
 
 from labdb.experiment.estimates import EstimatedCount
+from labdb.experiment.measurements import Measurement
 from labdb.protocol.counts import Counts
 from labdb.serialise import Serialisable
 
@@ -30,6 +31,7 @@ class RepeatCount:
     of: Repeated = "tray"
     estimates: dict[str, EstimatedCount] = field(default_factory=dict)
     settled: bool = False
+    measurements: dict[str, Measurement] = field(default_factory=dict)
 
 
 class Counted(Protocol):
@@ -39,6 +41,8 @@ class Counted(Protocol):
     def entered(self) -> Counts: ...
     @property
     def estimates(self) -> dict[str, EstimatedCount]: ...
+    @property
+    def measurements(self) -> dict[str, Measurement]: ...
     @property
     def repeats(self) -> tuple[RepeatCount, ...]: ...
 
@@ -69,18 +73,20 @@ def disagreements(census: Counted, repeat: RepeatCount) -> list[str]:
 
     Two typings of a sheet must be the same. Two estimates may also differ by three standard errors.
     """
+    if repeat.of == "sheet":
+        typings: list[tuple[Mapping[str, object], Mapping[str, object]]]
+        typings = [(census.entered, repeat.counts), (census.measurements, repeat.measurements)]
+        names = [name for first, second in typings for name in second if first.get(name) != second[name]]
+        names += [name for name in repeat.counts if census.estimates.get(name) != repeat.estimates.get(name)]
+        return list(dict.fromkeys(names))
     stages = []
     for stage, second in repeat.counts.items():
         first = census.entered.get(stage)
-        if repeat.of == "sheet":
-            allowed = 0.0
-        elif first is None or second is None:
+        if first is None or second is None:
             continue
-        else:
-            estimates = (census.estimates.get(stage), repeat.estimates.get(stage))
-            error = hypot(*(estimate.se or 0 for estimate in estimates if estimate))
-            allowed = max(AGREED_ANIMALS, AGREED_SHARE * (first + second) / 2, 3 * error)
-        if first != second and (first is None or second is None or abs(first - second) > allowed):
+        estimates = (census.estimates.get(stage), repeat.estimates.get(stage))
+        error = hypot(*(estimate.se or 0 for estimate in estimates if estimate))
+        if abs(first - second) > max(AGREED_ANIMALS, AGREED_SHARE * (first + second) / 2, 3 * error):
             stages.append(stage)
     return stages
 

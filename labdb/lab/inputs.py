@@ -7,10 +7,11 @@ from collections.abc import Iterable
 
 from labdb.errors import LabError
 from labdb.experiment.experiment import Experiment
+from labdb.protocol.label_codes import holds_code
 
 # Control characters could drive a terminal, and lone surrogates cannot be stored.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
-_LONGEST_NAME, _LONGEST_TEXT = 200, 10_000
+_MAX_NAME, _MAX_TEXT = 200, 10_000
 
 
 def _as_text(value: object) -> str:
@@ -21,7 +22,8 @@ def _as_text(value: object) -> str:
     return "" if text in ("None", "nan", "<NA>") else text.removesuffix(".0")
 
 
-def clean_text(text: str | None, what: str, *, required: bool = False, longest: int = _LONGEST_TEXT) -> str:
+def clean_text(text: str | None, what: str, *, required: bool = False, longest: int = _MAX_TEXT) -> str:
+    """Text without its outer spaces. `what` names it in a refusal."""
     text = _as_text(text)
     if required and not text:
         raise LabError(f"The {what} is empty. Give one.")
@@ -34,7 +36,7 @@ def clean_text(text: str | None, what: str, *, required: bool = False, longest: 
 
 def clean_name(name: str, what: str) -> str:
     """Accents are composed, so that a name typed on macOS is the same one on Windows."""
-    name = clean_text(name, what, required=True, longest=_LONGEST_NAME)
+    name = clean_text(name, what, required=True, longest=_MAX_NAME)
     if re.search(r"[\t\r\n]", name):
         raise LabError(f"The {what} holds a tab or a line break. Keep it to one line.")
     return unicodedata.normalize("NFC", name)
@@ -53,10 +55,19 @@ def cultures_named(experiment: Experiment, names: Iterable[str] | None) -> list[
     return list(dict.fromkeys(culture_named(experiment, name) for name in several)) or None
 
 
+def clean_note(note: str | None, what: str = "note") -> str:
+    """A person's own words, if any. A scanner types into whatever is open, and that says nothing."""
+    note = clean_text(note, what)
+    if holds_code(note):
+        raise LabError(f"That is a bottle's label, not a {what}. Say it in words.", cause="label-code")
+    return note
+
+
 def clean_reason(reason: str | None, change: str) -> str:
+    """The reason that `change` must have."""
     if not _as_text(reason):
-        raise LabError(f"{change} needs a reason, which stays in the trail. Give one.")
-    return clean_text(reason, "reason")
+        raise LabError(f"{change} needs a reason, which stays in the trail. Give one.", cause="reason-needed")
+    return clean_note(reason, "reason")
 
 
 def parse_date(date: dt.date | str | None) -> dt.date:

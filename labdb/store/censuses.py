@@ -72,10 +72,10 @@ def latest(transaction: ExperimentTransaction) -> dict[str, Census]:
     return {census.culture: census for census in _read(transaction, query)}
 
 
-def last_done(transaction: ExperimentTransaction, culture: str, before_day: int) -> Census | None:
-    """A culture's last confirmed census before a day, however long ago."""
+def last_counted(transaction: ExperimentTransaction, culture: str, before_day: int) -> Census | None:
+    """A culture's last counted census before a day, however long ago."""
     own = (_r.culture_id == transaction.culture_ids[culture]) & (_r.day < before_day)
-    query = _ALL.where(own, _r.status == "done", _is_current(revisions)).order_by(_r.day.desc()).limit(1)
+    query = _ALL.where(own, _r.status != "missed", _is_current(revisions)).order_by(_r.day.desc()).limit(1)
     return next(iter(_read(transaction, query)), None)
 
 

@@ -22,7 +22,7 @@ def maybe_alike(transaction: ExperimentTransaction, census: Census, names: Seque
     start = to_json({stage: census.counted.get(stage) for stage in stages}).removesuffix("}")
     where = {"cultures": [transaction.culture_ids[name] for name in names], "on": census.day}
     found = transaction.connection.scalars(_ALIKE, where | {"length": len(start), "start": start})
-    return [transaction.culture_names[each] for each in set(found)]
+    return [transaction.culture_names[culture] for culture in set(found)]
 
 
 def entry_order(
@@ -31,10 +31,8 @@ def entry_order(
     """For each census, the row that first held its latest counts. Confirming it does not change that."""
     if not censuses:
         return {}
-    days, cultures = (
-        [each.day for each in censuses],
-        {transaction.culture_ids[each.culture] for each in censuses},
-    )
+    days = [census.day for census in censuses]
+    cultures = {transaction.culture_ids[census.culture] for census in censuses}
     first = func.min(_r.id)
     query = (
         select(_r.culture_id, _r.day, first)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, inspect, select
 
-from labdb.experiment.audit import Problem
+from labdb.advice import Message, WayOut
+from labdb.experiment.audit import Damage
 from labdb.store.census_rows import is_as_stored
 from labdb.store.schema_version import broken_links
 from labdb.store.tables import metadata
@@ -14,33 +15,32 @@ from labdb.store.transaction import ExperimentTransaction
 from labdb.store.triggers import unguarded
 
 
-def structure(connection: Connection) -> Iterator[Problem]:
+def structure(connection: Connection) -> Iterator[Damage]:
     """The pages and indexes of a SQLite file; and on both databases the tables, keys and triggers."""
     if connection.dialect.name == "sqlite":
         verdict = connection.exec_driver_sql("PRAGMA integrity_check(5)").scalars().all()
         if verdict != ["ok"]:
             yield from (
-                Problem("integrity", f"The file is damaged: {' '.join(line.split())}.") for line in verdict
+                Damage("integrity", f"The file is damaged: {' '.join(line.split())}.") for line in verdict
             )
             return
     absent = [f"table {name}" for name in metadata.tables.keys() - inspect(connection).get_table_names()]
     if missing := sorted(absent or _defined() - _present(connection)):
-        yield from (Problem("integrity", f"The {part} is missing.") for part in missing)
+        yield from (Damage("integrity", f"The {part} is missing.") for part in missing)
         return
     for table in broken_links(connection):
-        yield Problem("keys", f"Rows of {table} point to something that is no longer there.")
+        yield Damage("keys", f"Rows of {table} point to something that is no longer there.")
     for table in unguarded(connection):
-        yield Problem(
-            "triggers", f"Nothing stops changes to {table}. labdb db upgrade puts its triggers back."
-        )
+        way_out = WayOut("An upgrade puts its triggers back", "upgrade_lab")
+        yield Damage("triggers", Message(f"Nothing stops changes to {table}.", way_out))
 
 
 def _defined() -> set[str]:
     parts = set()
     for name, table in metadata.tables.items():
         parts |= {f"column {name}.{column.name}" for column in table.columns}
-        parts |= {f"constraint {each.name}" for each in table.constraints}
-        parts |= {f"index {each.name}" for each in table.indexes}
+        parts |= {f"constraint {constraint.name}" for constraint in table.constraints}
+        parts |= {f"index {index.name}" for index in table.indexes}
     return parts
 
 
@@ -54,12 +54,12 @@ def _present(connection: Connection) -> set[str]:
             *schema.get_check_constraints(name),
         )
         parts |= {f"column {name}.{column['name']}" for column in schema.get_columns(name)}
-        parts |= {f"constraint {each['name']}" for each in constraints}
-        parts |= {f"index {each['name']}" for each in schema.get_indexes(name)}
+        parts |= {f"constraint {constraint['name']}" for constraint in constraints}
+        parts |= {f"index {index['name']}" for index in schema.get_indexes(name)}
     return parts
 
 
-def altered(transaction: ExperimentTransaction) -> Iterator[Problem]:
+def altered(transaction: ExperimentTransaction) -> Iterator[Damage]:
     """The revisions that no longer match their checksums."""
     result = transaction.connection.execute(
         select(revisions).where(revisions.c.experiment_id == transaction.id)
@@ -69,10 +69,11 @@ def altered(transaction: ExperimentTransaction) -> Iterator[Problem]:
         if not is_as_stored(row):
             message = f"Revision {row['revision']} was changed after it was stored."
             culture = transaction.culture_names.get(row["culture_id"])
-            yield Problem("checksum", message, transaction.experiment.name, culture, row["day"])
+            yield Damage("checksum", message, transaction.experiment.name, culture, row["day"])
 
 
 def listed_open(transaction: ExperimentTransaction) -> set[tuple[str, int]]:
+    """The places that the store has down as not yet confirmed."""
     query = select(cultures.c.name, open_censuses.c.day).join_from(open_censuses, cultures)
     return {
         (name, day)

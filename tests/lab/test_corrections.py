@@ -35,7 +35,7 @@ def test_a_correction_keeps_what_was_done_and_the_old_value(lab):
 
 
 def test_a_negative_result_is_refused_until_the_adjustment_is_corrected_too(lab):
-    with pytest.raises(LabError, match=r"would leave -6.*--adjust A=N"):
+    with pytest.raises(LabError, match=r"would leave -6.*If 4 went back.*what was really done"):
         labdb.correct_census(lab, "x", "1", {"A": 93}, week=2, reason="misread")
     census = labdb.correct_census(
         lab, "x", "1", {"A": 93}, adjust={"A": -89}, week=2, reason="misread"

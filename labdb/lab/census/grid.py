@@ -3,29 +3,47 @@
 import datetime as dt
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from labdb.advice import Message
 from labdb.errors import Conflict, LabError
 from labdb.experiment import lifecycle
 from labdb.experiment.census import Census
-from labdb.lab.census.recording import AlreadyEntered, Entry, enter, entry_of, find, place, save, typed_counts
-from labdb.lab.inputs import clean_name, parse_date
+from labdb.experiment.repeats import Repeated
+from labdb.experiment.typed import read_typed
+from labdb.lab.census.recording import (
+    AlreadyEntered,
+    Entry,
+    counter_named,
+    enter,
+    entry_of,
+    find,
+    find_counted,
+    place,
+    save,
+)
+from labdb.lab.census.repeating import add_repeat, read_repeat
+from labdb.lab.inputs import parse_date
 from labdb.lab.session import Lab, reading, writing
 from labdb.protocol.counts import Typed
+from labdb.protocol.resolved import Protocol
 from labdb.store import censuses
 from labdb.store.transaction import ExperimentTransaction
-from labdb.words import when
+from labdb.words import amount, when
 
-# Each culture's counts, by stage.
+# Each culture's counts and measurements, by name.
 Rows = Mapping[str, Mapping[str, Typed]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Grid:
     """By culture: each row as it is or would be stored, or why it cannot be."""
 
     entries: dict[str, Entry]
     problems: dict[str, str]
+
+    def __repr__(self) -> str:
+        return f"<Grid: {amount(len(self.entries), 'rows')}, {amount(len(self.problems), 'problems')}>"
 
 
 class _RollBack(Exception):
@@ -35,10 +53,8 @@ class _RollBack(Exception):
 def get_grid(lab: Lab, experiment: str, day: int) -> dict[str, Entry]:
     """The censuses stored for one day of an experiment."""
     with reading(lab, experiment) as transaction:
-        return {
-            each.culture: entry_of(transaction, each)
-            for each in censuses.current(transaction, None, day, day)
-        }
+        stored = censuses.current(transaction, None, day, day)
+        return {census.culture: entry_of(transaction, census) for census in stored}
 
 
 def add_grid(
@@ -49,38 +65,50 @@ def add_grid(
     *,
     date: dt.date | str | None = None,
     counted_by: str | None = None,
+    again: Repeated | None = None,
     preview: bool = False,
 ) -> Grid:
     """Store every row, or refuse them all. A row that is stored already with the same counts is left be.
 
-    `preview` goes through the same steps and then undoes them, so it finds the same problems and flags.
+    With `again`, each row is kept beside the stored one, and differences are flagged: "sheet" for a second
+    typing of the same sheet, "tray" for a second person's counts. `preview` goes through the same steps
+    and then undoes them, so it finds the same problems and flags.
     """
     if not rows:
         raise LabError("No count was given. Type or paste the sheet first.")
-    date, counted_by = parse_date(date), clean_name(counted_by or lab.user, "counter's name")
-    grid = Grid({}, {})
+    date, grid = parse_date(date), Grid({}, {})
     with suppress(_RollBack), writing(lab, experiment) as transaction:
-        for culture, counts in rows.items():
-            name, _ = place(transaction, culture, {"day": day})
+        counter = counter_named(transaction, None if again == "sheet" else counted_by)
+        named = {place(transaction, culture, {"day": day})[0]: counts for culture, counts in rows.items()}
+        for name, counts in named.items():
             try:
-                _add_row(transaction, name, day, counts, date, counted_by)
+                refuse_blanks(counts, transaction.experiment.version_on(day).protocol)
+                if again:
+                    _repeat_row(transaction, name, day, counts, counter, again)
+                else:
+                    _add_row(transaction, name, day, counts, date, counter)
             except LabError as error:
-                grid.problems[name] = str(error)
+                grid.problems[name] = error.message
         if grid.problems and not preview:
-            raise LabError("\n".join(f"Culture {name}: {why}" for name, why in grid.problems.items()))
+            lines = [Message("\n", f"Culture {name}:", why) for name, why in grid.problems.items()]
+            raise LabError(*Message(*lines).parts[1:])
         # Judged only now, since a row's flags and instruction can depend on the rows after it.
-        stored = {each.culture: each for each in censuses.current(transaction, None, day, day)}
-        grid.entries.update(
-            (name, entry_of(transaction, stored[name])) for name in rows if name not in grid.problems
-        )
+        stored = {census.culture: census for census in censuses.current(transaction, None, day, day)}
+        for name in named:
+            if name not in grid.problems:
+                grid.entries[name] = entry_of(transaction, stored[name])
         if preview:
             raise _RollBack
     return grid
 
 
-def refuse_blanks(counts: Mapping[str, Typed]) -> None:
-    """On a form, an empty field is more often skipped by accident than meant as missing."""
-    if blank := [stage for stage, typed in counts.items() if typed == ""]:
+def refuse_blanks(counts: Mapping[str, Typed], protocol: Protocol | None = None) -> None:
+    """On a form, an empty count is more often skipped by accident than meant as missing.
+
+    The measurements of `protocol` may be left empty.
+    """
+    optional = [measurement.name for measurement in protocol.measurements] if protocol else []
+    if blank := [name for name, typed in counts.items() if typed == "" and name not in optional]:
         raise LabError(f"{blank[0]} is empty. Type its count: 0 for none, or NA if it was not counted.")
 
 
@@ -92,13 +120,28 @@ def _add_row(
     date: dt.date,
     counted_by: str,
 ) -> None:
-    refuse_blanks(counts)
-    counted = typed_counts(transaction, day, counts)
+    typed = read_typed(transaction.experiment.version_on(day).protocol, counts)
     try:
-        enter(transaction, culture, day, counted, date, counted_by)
+        enter(transaction, culture, day, typed, date, counted_by)
     except AlreadyEntered as first:
-        if any(first.census.counted.get(stage) != count for stage, count in counted.items()):
+        stored = first.census
+        same_counts = all(stored.counted.get(stage) == count for stage, count in typed.counts.items())
+        if not same_counts or typed.details_onto(stored) != stored:
             raise
+
+
+def _repeat_row(
+    transaction: ExperimentTransaction,
+    culture: str,
+    day: int,
+    counts: Mapping[str, Typed],
+    counted_by: str,
+    of: Repeated,
+) -> None:
+    census, known = find_counted(transaction, culture, {"day": day})
+    repeat = read_repeat(transaction, census, counts, counted_by, of)
+    if repeat not in [replace(stored, settled=False) for stored in census.repeats]:
+        add_repeat(transaction, census, repeat, known)
 
 
 def confirm_grid(lab: Lab, experiment: str, day: int, revisions: Mapping[str, int]) -> list[Census]:
@@ -109,15 +152,13 @@ def confirm_grid(lab: Lab, experiment: str, day: int, revisions: Mapping[str, in
     with writing(lab, experiment) as transaction:
         for culture, seen in revisions.items():
             census, known = find(transaction, culture, {"day": day})
-            prescribed = census.instruction.adjust if census.instruction else None
-            if (census.status, census.revision, census.adjustment) == ("done", seen + 1, prescribed):
+            if (census.status, census.revision, census.adjustment) == ("done", seen + 1, census.prescribed):
                 continue  # The same confirmation, sent again.
-            if (census.status, census.revision) != ("pending", seen) or prescribed is None:
+            if (census.status, census.revision) != ("pending", seen) or census.prescribed is None:
                 raise Conflict(
                     f"Culture {culture} at {when(day)} has changed, or has no instruction to confirm. "
-                    "Nothing was confirmed: reload the sheet."
+                    "Nothing was confirmed: read the instructions again.",
+                    cause="changed",
                 )
-            confirmed.append(
-                save(transaction, lifecycle.confirmed(census, prescribed), "confirmed", known).census
-            )
+            confirmed.append(save(transaction, lifecycle.carried_out(census), "confirmed", known).census)
     return confirmed

@@ -1,36 +1,47 @@
 """Checking a lab for damage."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from labdb.errors import LabError, NotFound, Unavailable
-from labdb.experiment.audit import Audit, Problem
+from labdb.experiment.audit import Audit, Damage
 from labdb.lab.session import Lab, reading
+from labdb.serialise import Serialisable
 from labdb.store import censuses, experiments, trail, verify
+from labdb.words import amount
 
 
-@dataclass
-class Check:
-    """What was looked at, and what is wrong with it. `replayed` counts the instructions worked out again."""
+@dataclass(repr=False)
+class Check(Serialisable):
+    """What was looked at, and what is wrong with it. `replayed` counts the instructions worked out again.
+
+    `problems` are damage to the record. `warnings` are about what it truly says was done.
+    """
+
+    json_also = ("ok",)
 
     database: str
     experiments: int = 0
     revisions: int = 0
     replayed: int = 0
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Damage] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        found = f"{amount(len(self.problems), 'problems')}, {amount(len(self.warnings), 'warnings')}"
+        return f"<Check of {amount(self.revisions, 'revisions')}: {found}>"
 
     @property
     def ok(self) -> bool:
+        """Whether the record is undamaged."""
         return not self.problems
-
-    def to_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **vars(self), "problems": [each.to_json() for each in self.problems]}
 
 
 def check_lab(lab: Lab, experiment: str | None = None) -> Check:
     """Verify the database, keys and triggers; then the trail and instructions of one or all experiments.
 
-    It changes nothing, and others may work meanwhile.
+    It changes nothing, and others may work meanwhile. `experiment` names the one to check.
+
+    Example: `labdb.check_lab(lab).ok`
     """
     with lab.database.read() as connection:
         check = Check(lab.database.name, problems=list(verify.structure(connection)))
@@ -45,7 +56,8 @@ def check_lab(lab: Lab, experiment: str | None = None) -> Check:
         except (NotFound, Unavailable):
             raise
         except (LabError, ValueError, TypeError, LookupError, AttributeError) as error:
-            check.problems.append(Problem("integrity", f"Its record cannot be read ({error}).", name))
+            why = error.message if isinstance(error, LabError) else error
+            check.problems.append(Damage("integrity", f"Its record cannot be read ({why}).", name))
     return check
 
 
@@ -56,5 +68,6 @@ def _check_experiment(lab: Lab, name: str, check: Check) -> None:
         revisions, listed_open = censuses.history(transaction), verify.listed_open(transaction)
         audit = Audit(transaction.experiment, trail.happenings(transaction))
     check.problems += audit.problems(revisions, listed_open)
+    check.warnings += audit.unbalanced_rings()
     check.revisions += len(revisions)
     check.replayed += audit.replayed
