@@ -1,5 +1,6 @@
 """labdb culture: mark and replace."""
 
+import dataclasses
 from typing import Annotated
 
 import typer
@@ -68,5 +69,6 @@ def replace(
         f"Culture {new.id} replaces {new.replaces} at {when(new.first_day)}"
         + (f" ({date})." if date else ".")
     )
-    show.line(show.fitted(start_in_words(design.protocol, design.treatment(new.id, new.first_day))))
+    own = dataclasses.replace(design.treatment(new.id, new.first_day), start_in=None)
+    show.line(show.fitted(start_in_words(design.protocol, own)))
     show.line(Message(WayOut("Print its label", "labels_pdf", experiment=design.name, cultures=[new.id])))

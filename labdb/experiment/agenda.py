@@ -66,8 +66,8 @@ class Agenda:
 
     `tasks` has an entry for each running culture, in counting order, and `standing` the census that
     each goes on from. `finished` is the number of cultures counted on this date and confirmed.
-    `chores` is the work between censuses that is not yet ticked off. `gather` fetches forecasts and
-    past needs, and is called only when the stock is asked for.
+    `chores` is the work between censuses that is not yet ticked off, and `extinct` names the cultures that
+    have died out. `gather` fetches forecasts and past needs, and is called only when stock is asked for.
     """
 
     experiment: Experiment
@@ -76,6 +76,7 @@ class Agenda:
     finished: int
     standing: Mapping[str, Census]
     chores: list[DatedChore] = field(default_factory=list)
+    extinct: list[str] = field(default_factory=list)
     gather: Callable[[], StockEvidence] = field(default=StockEvidence, compare=False)
 
     def __repr__(self) -> str:
@@ -112,11 +113,6 @@ class Agenda:
         return [task for task in self.tasks if task.overtaken_by is not None]
 
     @property
-    def extinct(self) -> list[str]:
-        """The running cultures that have died out."""
-        return [task.culture for task in self.tasks if task.extinct]
-
-    @property
     def suspect(self) -> list[str]:
         """The running cultures that are marked suspect."""
         return [task.culture for task in self.tasks if self.experiment.cultures[task.culture].suspect]
@@ -127,6 +123,12 @@ class Agenda:
         if self.date == self.experiment.start:
             return []
         return [culture for culture in not_yet_counted(self) if self.standing[culture.id].date == self.date]
+
+    @cached_property
+    def not_yet_set_up(self) -> set[str]:
+        """The late starters and the cultures of later blocks that are founded after this date."""
+        starts = (self.standing[culture.id] for culture in not_yet_counted(self))
+        return {start.culture for start in starts if start.date and start.date > self.date}
 
     def setting_up(self) -> list[str]:
         """A sentence for each group of `to_set_up` with the same founders and medium."""
@@ -152,7 +154,8 @@ class Agenda:
     @cached_property
     def next_supplies(self) -> Supplies:
         """The medium and stock for each culture's census after that."""
-        places = [(task.culture, task.day) for task in self.having("upcoming")]
+        coming = [task for task in self.having("upcoming") if task.culture not in self.not_yet_set_up]
+        places = [(task.culture, task.day) for task in coming]
         for task in self.to_do:
             if (day := following_day(self.experiment, task.culture, task.day)) is not None:
                 places.append((task.culture, day))
@@ -206,12 +209,17 @@ def agenda(
     unconfirmed: Iterable[Census],
     date: dt.date,
     ticked: Collection[Tick] = (),
+    before_missed: Iterable[Census] = (),
 ) -> Agenda:
-    """The agenda on a date, from each culture's last census, those not confirmed, and the chores ticked."""
+    """The agenda on a date, from each culture's last census, those not confirmed, and the chores ticked.
+
+    `before_missed` holds the last counted census of the cultures whose latest was missed.
+    """
     # Where a culture has several, the earliest comes last and so is kept.
     open_ones = {census.culture: census for census in sorted(unconfirmed, key=lambda census: -census.day)}
-    extinct, later_due = set(extinct_cultures(experiment, latest)), _LaterDue(experiment, date)
-    tasks = []
+    last_counted = {**latest, **{census.culture: census for census in before_missed}}
+    died_out, later_due = extinct_cultures(experiment, last_counted), _LaterDue(experiment, date)
+    tasks, extinct = [], set(died_out)
     for name, culture in experiment.cultures.items():
         if waiting := open_ones.get(name):
             state: State = "waiting" if waiting.status == "waiting" else "confirm"
@@ -229,9 +237,8 @@ def agenda(
         for name, census in latest.items()
     )
     chores = open_chores(experiment, latest, ticked, date) if experiment.has_chores else []
-    return Agenda(
-        experiment, date, _in_order(experiment, tasks, date), finished, {**latest, **open_ones}, chores
-    )
+    tasks = _in_order(experiment, tasks, date)
+    return Agenda(experiment, date, tasks, finished, {**latest, **open_ones}, chores, died_out)
 
 
 def following_day(experiment: Experiment, culture: str, day: int) -> int | None:

@@ -198,13 +198,19 @@ def _changes(base: Version, version: Version, new: list[Culture]) -> Iterator[st
 
 
 def _treatment_changes(before: Protocol, after: Protocol, now: Treatment) -> Iterator[str]:
-    rules = " ".join(rules_in_words(after, now, always=""))
-    was = before.crossed.get(now.name)
+    rules, was = rules_in_words(after, now, always=""), before.crossed.get(now.name)
     if was is None:
-        yield f"which is new, the rules are: {rules}"
+        yield f"which is new, the rules are: {' '.join(rules)}"
         return
-    if (old := " ".join(rules_in_words(before, was, always=""))) != rules:
-        yield f"the rules were: {old} They become: {rules}"
+    old_rules = rules_in_words(before, was, always="")
+    gone = " ".join(line for line in old_rules if line not in rules)
+    come = " ".join(line for line in rules if line not in old_rules)
+    if gone and come:
+        yield f"this ends: {gone} This begins: {come}"
+    elif gone or come:
+        yield f"this ends: {gone}" if gone else f"this begins: {come}"
+    elif old_rules != rules:
+        yield f"the rules change their order: {' '.join(rules)}"
     if was.medium_g != now.medium_g:
         old, new = (f"{number(grams)} g" if grams else "not set" for grams in (was.medium_g, now.medium_g))
         yield f"the medium was {old} and becomes {new}."

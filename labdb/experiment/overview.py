@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from labdb.experiment.agenda import Agenda, State
 from labdb.experiment.experiment import Experiment
-from labdb.experiment.extinction import extinct_cultures
 from labdb.experiment.schedule import time_name
 from labdb.serialise import Serialisable
 from labdb.words import number
@@ -89,7 +88,7 @@ def overview(agenda: Agenda) -> Overview:
         overdue=having("overdue"),
         unconfirmed=having("confirm", "waiting"),
         suspect=[name for name, culture in experiment.cultures.items() if culture.suspect],
-        extinct=extinct_cultures(experiment, agenda.standing),
+        extinct=agenda.extinct,
         stopped=[name for name, culture in experiment.cultures.items() if culture.status != "active"],
         chores_due=len(agenda.chores_to_do) if is_open else 0,
     )

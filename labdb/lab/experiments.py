@@ -13,7 +13,7 @@ from labdb.experiment.experiment import Experiment, Version
 from labdb.experiment.layout import lay_out, starting_censuses
 from labdb.lab.amendments import amend_experiment as amend_experiment
 from labdb.lab.cultures import mark_culture as mark_culture
-from labdb.lab.inputs import clean_name, clean_reason, clean_text, culture_named, parse_date
+from labdb.lab.inputs import clean_name, clean_note, clean_reason, clean_text, culture_named, parse_date
 from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab, reading, writing
 from labdb.store import censuses, experiments, trail
@@ -131,4 +131,5 @@ def add_note(lab: Lab, experiment: str, note: str, culture: str | None = None) -
     """
     with writing(lab, experiment) as transaction:
         name = None if culture is None else culture_named(transaction.experiment, culture)
-        trail.note(transaction, "note", clean_text(note, "note", required=True), culture=name)
+        note = clean_note(clean_text(note, "note", required=True))
+        trail.note(transaction, "note", note, culture=name)

@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from threading import RLock
 from xml.sax.saxutils import escape
+from zlib import crc32
 
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
@@ -69,9 +70,9 @@ def font_for(letter: str, preferred: str) -> str | None:
     if _has(REGULAR, letter):
         return REGULAR
     with _REGISTERING:
-        for index, (path, letters) in enumerate(_installed()):
-            if ord(letter) in letters and _register(f"Installed{index}", path):
-                return f"Installed{index}"
+        for path, letters in _installed():
+            if ord(letter) in letters and (name := _register(path)):
+                return name
     return None
 
 
@@ -99,10 +100,11 @@ def _installed() -> list[tuple[str, frozenset[int]]]:
 
 
 @cache
-def _register(name: str, path: str) -> bool:
-    """ReportLab embeds only TrueType outlines, and only where the font's licence allows it."""
+def _register(path: str) -> str | None:
+    """Its name, if ReportLab can embed it: that takes TrueType outlines, and a licence that allows it."""
+    name = f"Installed{crc32(path.encode())}"
     try:
         pdfmetrics.registerFont(TTFont(name, path))
     except (TTFError, OSError):
-        return False
-    return True
+        return None
+    return name

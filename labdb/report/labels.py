@@ -72,10 +72,11 @@ def _label(canvas: Any, experiment: Experiment, name: str, x: float, y: float, s
         place.insert(0, f"replicate {culture.replicate}")
     if culture.replaces:
         place.append(f"replaces {culture.replaces}")
+    unbroken = " · ".join(phrase.replace(" ", "\N{NO-BREAK SPACE}") for phrase in place)
     lines = [
         paragraph(name, text_style(size * (2.6 if len(name) < 5 else 1.3), BOLD)),
         paragraph(experiment.title, text_style(0.85 * size, BOLD)),
-        paragraph(f"{culture.treatment}\n{' · '.join(place)}", text_style(0.8 * size)),
+        paragraph(f"{culture.treatment}\n{unbroken}", text_style(0.8 * size)),
     ]
     width, height = sheet.width - side - 2.5 * mm, min(side, sheet.height - 4 * mm)
     frame = Frame(x + side + 0.5 * mm, y + (sheet.height - height) / 2, width, height, 0, 0, 0, 0)

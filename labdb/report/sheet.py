@@ -12,6 +12,7 @@ from labdb.experiment.agenda import EXTINCT, Agenda
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.layout import ring_of
 from labdb.experiment.lifecycle import Known, previous_of
+from labdb.experiment.remarks import drawn_for_repeat
 from labdb.protocol.engine import medium_to_tell, plan
 from labdb.protocol.resolved import Protocol
 from labdb.protocol.tray import either_side
@@ -68,11 +69,6 @@ def sheet(
     versions = dict.fromkeys(str(experiment.version_on(day).number) for day in censuses)
     footer = f"{experiment.title} · {some_of(map(when, censuses), 4)} · protocol version {listing(versions)}"
     return build_pdf(parts[:-1], (long, short), _MARGIN, f"{footer} · round halves up")
-
-
-def drawn_for_repeat(experiment: Experiment, culture: str, day: int) -> bool:
-    """Whether a tray is to be counted twice."""
-    return experiment.version_on(day).protocol.repeat_share == 1
 
 
 def what_to_do(experiment: Experiment, culture: str, day: int, known: Known) -> list[str]:
@@ -193,11 +189,11 @@ def _table(
         ("LINEBELOW", (0, 0), (-1, 0), 1, INK),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
         ("BACKGROUND", (0, 0), (-1, 0), "#eef1f2"),
-        *(
-            (f"{side}PADDING", (1, 0), (len(box_widths), -1), 0 if stacked else 3)
-            for side in ("LEFT", "RIGHT")
-        ),
     ]
+    if stacked:
+        style += [(f"{side}PADDING", (1, 1), (1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    else:
+        style += [(f"{side}PADDING", (1, 0), (len(boxes), -1), 3) for side in ("LEFT", "RIGHT")]
     return Table(rows, [width or page.width - sum(widths) for width in widths], repeatRows=1, style=style)
 
 

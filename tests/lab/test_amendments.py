@@ -50,7 +50,7 @@ def test_a_preview_says_what_changes_and_stores_nothing(lab):
     preview = preview_amendment(lab, "x", text=text, week=4)
     assert preview.date == dt.date(2026, 2, 2)
     rules, medium = preview.changes
-    assert rules.index("0.5") < rules.index("They become") < rules.index("0.9")
+    assert rules.index("0.5") < rules.index("This begins") < rules.index("0.9")
     assert medium == "In control, the medium was 20 g and becomes 40 g."
     assert "-medium_g = 20\n+medium_g = 40" in preview.diff
     assert len(labdb.get_experiment(lab, "x").versions) == 1

@@ -179,6 +179,8 @@ def test_the_overview_names_the_overdue_and_the_extinct_and_missing_is_not_zero(
     overview = get_overview(lab, "x", "2026-01-20")
     assert (overview.extinct, overview.overdue, overview.progress_in_words) == (["1"], ["3"], "week 2 of 40")
     assert overview.to_json()["next_date"] == "2026-02-02"
+    labdb.miss_census(lab, "x", "1", "ill", week=4)
+    assert [task.culture for task in labdb.get_agenda(lab, "x").tasks if task.extinct] == ["1"]
     labdb.close_experiment(lab, "x")
     assert get_overview(lab, "x", "2026-01-20").overdue == []
 

@@ -1,5 +1,7 @@
 import datetime as dt
+from pathlib import Path
 
+import matplotlib
 import pypdfium2
 import pytest
 import zxingcpp
@@ -7,6 +9,7 @@ import zxingcpp
 import labdb
 from labdb.lab.census.paper import labels_pdf, paper_warnings, sheet_pdf
 from labdb.protocol.label_codes import read_code
+from labdb.report import fonts
 from labdb.report.labels import LAYOUTS
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
@@ -105,3 +108,12 @@ def test_letters_that_no_font_has_stay_distinct_and_are_warned_of(lab):
     assert "[U+0378]" in warning
     labdb.create_experiment(lab, LONG, text=protocol_text())
     assert paper_warnings(lab, LONG) == []
+
+
+def test_a_letter_that_our_font_lacks_is_printed_in_an_installed_one(lab, monkeypatch):
+    stix = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "STIXGeneral.ttf"
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda: [str(stix)])
+    monkeypatch.setattr(fonts, "_installed", fonts._installed.__wrapped__)
+    labdb.create_experiment(lab, "aのb", text=protocol_text())
+    assert paper_warnings(lab, "aのb") == []
+    assert "aのb" in text_of(labels_pdf(lab, "aのb"))[0].replace(" ", "")

@@ -75,7 +75,10 @@ def agenda_of(transaction: ExperimentTransaction, date: dt.date) -> Agenda:
     latest, ticked = censuses.latest(transaction), set()
     if transaction.experiment.has_chores:
         ticked = chores.ticked(transaction, min((census.day for census in latest.values()), default=0))
-    return agenda(transaction.experiment, latest, censuses.unconfirmed(transaction), date, ticked)
+    missed = [census for census in latest.values() if census.status == "missed"]
+    before_missed = (censuses.last_counted(transaction, census.culture, census.day) for census in missed)
+    unconfirmed = censuses.unconfirmed(transaction)
+    return agenda(transaction.experiment, latest, unconfirmed, date, ticked, filter(None, before_missed))
 
 
 def days_to_count(transaction: ExperimentTransaction, moment: When) -> dict[str, int]:
@@ -87,7 +90,9 @@ def days_to_count(transaction: ExperimentTransaction, moment: When) -> dict[str,
         if not days:
             raise LabError(f"No culture of {design.name} is running at {when(day)}. Give an earlier week.")
         return days
-    coming = agenda_of(transaction, dt.date.today()).having("overdue", "due", "upcoming")
+    plan = agenda_of(transaction, dt.date.today())
+    coming = plan.having("overdue", "due", "upcoming")
+    coming = [task for task in coming if task.culture not in plan.not_yet_set_up] or coming
     if not coming:
         raise LabError(
             f"{design.name} has no census ready to count.",

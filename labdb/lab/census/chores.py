@@ -8,7 +8,7 @@ from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, unknown
 from labdb.experiment.chores import DatedChore
 from labdb.lab.census.agenda import agenda_of
-from labdb.lab.inputs import clean_name, clean_reason, clean_text, cultures_named, parse_date
+from labdb.lab.inputs import clean_name, clean_note, clean_reason, cultures_named, parse_date
 from labdb.lab.session import Lab, writing
 from labdb.store import chores, trail
 from labdb.words import amount, in_runs, listing, some_of
@@ -34,7 +34,7 @@ def tick_task(
 
     Example: `labdb.tick_task(lab, "spread", "Remove the adults", note="09:30")`
     """
-    note = clean_reason(note, "Skipping a task") if skipped else clean_text(note, "note")
+    note = clean_reason(note, "Skipping a task") if skipped else clean_note(note)
     done_on = parse_date(date)
     with writing(lab, experiment) as transaction:
         names = cultures_named(transaction.experiment, cultures)

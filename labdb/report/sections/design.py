@@ -60,7 +60,10 @@ def _treatments(experiment: Experiment) -> Table:
             shown = in_runs(dict.fromkeys(bottle.landscape or bottle.id for bottle in bottles))
         else:
             shown = [f"{bottle.id}*" if bottle.withheld else bottle.id for bottle in bottles]
-        row: list[Cell] = [name, some_of(shown, 4 if len(shown[0]) > 8 else 16)]
+        row: list[Cell] = [
+            name,
+            some_of(shown, 16 if bottles[0].id.isdecimal() or not experiment.landscapes else 4),
+        ]
         rows.append([*row, " ".join(rules_by_period(experiment, name)) if with_rules else None])
     caption = "Treatments and their rules." if with_rules else "Treatments. None has a rule."
     if not experiment.landscapes and any(culture.withheld for culture in experiment.cultures.values()):
@@ -116,7 +119,8 @@ def _progress(record: Record, today: dt.date) -> list[str]:
         for census in record.censuses()
         if census.status in ("waiting", "pending") and experiment.cultures[census.culture].runs_on(census.day)
     ]
-    state = overview(agenda(experiment, latest, unconfirmed, today))
+    last_counted = {census.culture: census for census in record.censuses() if census.status != "missed"}
+    state = overview(agenda(experiment, latest, unconfirmed, today, before_missed=last_counted.values()))
     closed = " The experiment is closed." if experiment.closed else ""
     lines = [f"{amount(made, 'censuses')} of {_size(experiment)}, up to {state.progress_in_words}.{closed}"]
 

@@ -9,7 +9,7 @@ from typing import Any
 from labdb.experiment.landscapes import LandscapeCensus, landscape_series
 from labdb.experiment.record import Record
 from labdb.report.document import Cell, Part, Table
-from labdb.report.panels import rows_for, short
+from labdb.report.panels import columns_for, rows_for, short
 from labdb.report.sections.design import members
 from labdb.report.sections.overlay import ESTIMATE_KEY, FLAG_KEY, Flagged, Overlay, Trace
 from labdb.report.small_multiples import BOTTOM, TOP, Panels, Pen, Scale
@@ -21,9 +21,9 @@ Groups = Mapping[str, Sequence[Sequence[LandscapeCensus]]]
 Quantity = Callable[[LandscapeCensus], int | None]
 
 _COLOUR = PALETTE[2]
-_PANELS, _MAX_FIGURES = 12, 8
+_ROWS, _MAX_FIGURES, _CELLS_ACROSS = 4, 8, 28
 # In inches: a number fits in a cell this wide, and a patch is this tall.
-_CELL_WIDTH, _CELL_HEIGHT = 0.2, 0.16
+_CELL_WIDTH, _CELL_HEIGHT = 0.18, 0.16
 _MAX_NUMBERED_PATCHES = 12
 
 
@@ -133,12 +133,12 @@ def _patch_plots(groups: Groups, patches: int, animals: str, simulated: bool) ->
         min(min(own)[0] for own in means.values()), max(max(own)[0] for own in means.values()) + 1
     )
     most = max(max(own.values()) for own in means.values())
-    columns = min(len(groups), 3 if len(generations) <= 8 else 2 if len(generations) <= 14 else 1)
+    columns = min(columns_for(len(groups)), max(_CELLS_ACROSS // len(generations), 1))
     caption = (
         f"The {animals} counted in each patch and generation, as the mean of a treatment's landscapes. "
         f"The darkest cell holds {most:.0f}; a white cell holds none, and a grey one was not counted."
     )
-    names, to_a_page = list(groups), columns * _PANELS // 3
+    names, to_a_page = list(groups), columns * _ROWS
     row_height = 0.35 + _CELL_HEIGHT * min(max(patches, 5), 9)
     for page, first in enumerate(range(0, len(names), to_a_page)[:_MAX_FIGURES], 1):
         shown = {name: means[name] for name in names[first : first + to_a_page]}
@@ -168,7 +168,7 @@ def _draw_patches(
     figure: Any,
 ) -> None:
     panels = Panels(figure, len(means), columns)
-    across = Scale.over(generations[0] - 0.5, generations[-1] + 0.5, 27 // columns)
+    across = Scale.over(generations[0] - 0.5, generations[-1] + 0.5, _CELLS_ACROSS // columns + 1)
     up = Scale.over(0.5, patches + 0.5, 10)
     for treatment, own in means.items():
         panel = panels.add(
