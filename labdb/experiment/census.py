@@ -44,7 +44,7 @@ class Census:
     `estimates` are of the stages that were not counted one by one, `repeats` are further counts that
     are not in use, `kept` says which number held in a correction, and `taken_g` what was weighed out.
     `settled_without` names the vials of its ring whose moves were fixed before it was counted. In an
-    irregular series, `had_one_offs` marks the census of each interval at which its one-off rules acted.
+    irregular series, `one_offs_of` numbers the intervals whose one-off rules acted at this census.
     """
 
     culture: str
@@ -75,7 +75,7 @@ class Census:
     kept: dict[str, Kept] = field(default_factory=dict)
     taken_g: dict[str, float] = field(default_factory=dict)
     settled_without: tuple[str, ...] = ()
-    had_one_offs: bool = False
+    one_offs_of: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -197,5 +197,5 @@ _DETAILS: dict[str, Callable[[Any], Any]] = {
     "kept": _by_name(Kept),
     "taken_g": dict,
     "settled_without": tuple,
-    "had_one_offs": bool,
+    "one_offs_of": tuple,
 }

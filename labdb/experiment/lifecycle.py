@@ -65,7 +65,8 @@ def instruction_for(
         before = known.get((culture, day - protocol.interval_days))
         previous = Previous(before.returned, before.medium_g) if before and before.status == "done" else None
     elif protocol.irregular:
-        treatment, previous = one_offs.once_only(experiment, culture, day, previous, known)
+        turn = one_offs.turn_of(experiment, culture, day, previous, known)
+        treatment, previous = turn.treatment, turn.previous
     arguments = protocol, treatment, protocol.census_of(day), previous, counted
     run = partial(prescribe, *arguments, seed=experiment.seed, day=day, engine=engine, lenient=lenient)
     if experiment.cultures[culture].ring is None:
@@ -82,6 +83,10 @@ def prescribed(
     stages = experiment.protocol.stage_names
     counted = {**dict.fromkeys(stages), **counted}
     instruction = instruction_for(experiment, culture, day, counted, known, lenient=lenient)
+    intervals: tuple[int, ...] = ()
+    if experiment.protocol.irregular:
+        previous = previous_of(experiment, culture, day, known)
+        intervals = one_offs.turn_of(experiment, culture, day, previous, known).intervals
     return Census(
         culture,
         experiment.protocol.census_of(day),
@@ -94,6 +99,7 @@ def prescribed(
         rates=instruction.rates,
         medium_g=instruction.medium_g,
         protocol_version=experiment.version_on(day).number,
+        one_offs_of=intervals,
     )
 
 
@@ -102,7 +108,6 @@ def instructed(experiment: Experiment, census: Census, known: Known, *, lenient:
     fresh = prescribed(experiment, census.culture, census.day, census.counted, known, lenient=lenient)
     assert fresh.instruction is not None
     labels = experiment.version_on(census.day).protocol.label
-    previous = previous_of(experiment, census.culture, census.day, known)
     return replace(
         census,
         status=fresh.status,
@@ -115,7 +120,7 @@ def instructed(experiment: Experiment, census: Census, known: Known, *, lenient:
         medium_g=fresh.medium_g,
         protocol_version=fresh.protocol_version,
         settled_without=census.settled_without or _settled_without(experiment, fresh, known),
-        had_one_offs=one_offs.fall_to(experiment, census.culture, census.day, previous, known),
+        one_offs_of=fresh.one_offs_of,
     )
 
 

@@ -1,55 +1,57 @@
-"""In an irregular series an interval can hold several censuses, entered in any order.
+"""Rules for one occasion, in an irregular series.
 
-A rule for one occasion must act at only one of them: the first to be entered.
+An interval there can hold several censuses or none, and they may be entered in any order. So each census
+notes the intervals whose one-off rules it took, and no other census takes those again.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from labdb.experiment.exchanges import Known
 from labdb.experiment.experiment import Experiment
 from labdb.protocol.occasions import rules_due
+from labdb.protocol.resolved import Protocol
 from labdb.protocol.tray import Previous
 from labdb.protocol.treatment import Treatment
 
 
-def fall_to(experiment: Experiment, culture: str, day: int, previous: Previous | None, known: Known) -> bool:
-    """Whether one-off rules are due in a census's interval, and this is the census at which they act."""
-    if not (experiment.protocol.irregular and _one_offs(experiment, culture, day)):
-        return False
-    if (holder := _holder(experiment, culture, day, known)) is not None:
-        return holder == day
-    return previous is None or previous.censuses_ago > 0
+@dataclass(frozen=True)
+class Turn:
+    """The treatment and the past to give the engine, and the `intervals` whose one-off rules then act."""
+
+    treatment: Treatment
+    previous: Previous | None
+    intervals: tuple[int, ...]
 
 
-def once_only(
-    experiment: Experiment, culture: str, day: int, previous: Previous | None, known: Known
-) -> tuple[Treatment, Previous | None]:
-    """The treatment and the past to give the engine, so that it keeps to where the rules have acted."""
-    treatment, spent = experiment.treatment(culture, day), _one_offs(experiment, culture, day)
-    holder = _holder(experiment, culture, day, known) if spent else None
-    if holder is None:
-        return treatment, previous
-    if holder == day:
-        return treatment, previous and replace(previous, censuses_ago=max(previous.censuses_ago, 1))
-    left = [place for place in range(len(treatment.rules)) if place not in spent]
-    rules, windows = (tuple(items[place] for place in left) for items in (treatment.rules, treatment.windows))
-    return replace(treatment, rules=rules, windows=windows), previous
-
-
-def _one_offs(experiment: Experiment, culture: str, day: int) -> list[int]:
-    """The places among a treatment's rules of those that would not act twice in this interval."""
+def turn_of(experiment: Experiment, culture: str, day: int, previous: Previous | None, known: Known) -> Turn:
+    """Which one-off rules fall to a census. `known` holds all the censuses of its culture."""
     protocol, treatment = experiment.version_on(day).protocol, experiment.treatment(culture, day)
-    number = protocol.census_of(day)
-    again, _ = rules_due(protocol, treatment, number, censuses_ago=0)
-    once = {id(rule) for rule in treatment.rules_at(number)} - {id(rule) for rule in again}
-    return [place for place, rule in enumerate(treatment.rules) if id(rule) in once]
+    number, own = protocol.census_of(day), known.get((culture, day))
+    if previous and own and own.one_offs_of:
+        # An earlier census, entered since, does not take them away.
+        previous = replace(
+            previous, censuses_ago=max(previous.censuses_ago, number - min(own.one_offs_of) + 1)
+        )
+    due = _due(protocol, treatment, number, previous.censuses_ago if previous else 1)
+    if not due:
+        return Turn(treatment, previous, ())
+    others = (census for (name, other), census in known.items() if name == culture and other != day)
+    taken = {interval for census in others for interval in census.one_offs_of}
+    windows = list(treatment.windows)
+    for place, intervals in due.items():
+        if intervals & taken:
+            windows[place] = intervals - taken
+    left = set[int]().union(*due.values()) - taken
+    return Turn(replace(treatment, windows=tuple(windows)), previous, tuple(sorted(left)))
 
 
-def _holder(experiment: Experiment, culture: str, day: int, known: Known) -> int | None:
-    """The day of the census in this interval that has had the one-off rules."""
-    protocol = experiment.protocol
-    number = protocol.census_of(day)
-    for other in range(protocol.day_of(number), protocol.day_of(number + 1)):
-        if (culture, other) in known and known[culture, other].had_one_offs:
-            return other
-    return None
+def _due(protocol: Protocol, treatment: Treatment, number: int, censuses_ago: int) -> dict[int, set[int]]:
+    """By its place among the rules, each one-off rule that would act, and the intervals that it is for."""
+    acting, always = (rules_due(protocol, treatment, number, ago)[0] for ago in (censuses_ago, 0))
+    once = set(map(id, acting)) - set(map(id, always))
+    since = range(number - censuses_ago + 1, number + 1)
+    return {
+        place: {interval for interval in since if interval in treatment.windows[place]}
+        for place, rule in enumerate(treatment.rules)
+        if id(rule) in once
+    }

@@ -197,7 +197,7 @@ class TestRings:
 
 
 class TestOrderOfEntry:
-    @pytest.mark.parametrize("days", [(14, 21, 27), (15, 21, 30), (21, 14, 27)])
+    @pytest.mark.parametrize("days", [(14, 21, 27), (15, 21, 30), (21, 14, 27), (42, 35, 14)])
     def test_a_one_off_rule_fires_once_on_irregular_days(self, lab, days):
         create(lab, '{ rule = "perturbation", add = { A = 100 }, at_weeks = [2] }', "irregular = true")
         entered = [labdb.add_census(lab, "e", "1", COUNTS, day=day, done=True) for day in days]

@@ -123,13 +123,15 @@ def find_counted(transaction: ExperimentTransaction, culture: str, moment: When)
 
 def around(transaction: ExperimentTransaction, culture: str, day: int) -> Known:
     """A census, if it is stored, with the rest of its ring and its culture's last counted one."""
-    protocol = transaction.experiment.protocol
-    names = {culture, *exchanges.vials_of(transaction.experiment, culture, day)}
-    # In an irregular series, a later census may have had this one's one-off rules.
-    last_day = protocol.day_after(day) if protocol.irregular else day
-    near = censuses.current(transaction, names, protocol.day_before(day), last_day)
-    if not any(one.culture == culture and one.day < day and one.status != "missed" for one in near):
-        near += filter(None, [censuses.last_counted(transaction, culture, day)])
+    experiment = transaction.experiment
+    if experiment.protocol.irregular:
+        # Any of the culture's censuses may have taken this one's one-off rules.
+        near = censuses.current(transaction, [culture])
+    else:
+        names = {culture, *exchanges.vials_of(experiment, culture, day)}
+        near = censuses.current(transaction, names, experiment.protocol.day_before(day), day)
+        if not any(one.culture == culture and one.day < day and one.status != "missed" for one in near):
+            near += filter(None, [censuses.last_counted(transaction, culture, day)])
     return {(census.culture, census.day): census for census in near}
 
 
