@@ -5,7 +5,7 @@ import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
 
-from labdb.importer.formula_guard import guarded
+from labdb.importer.cells.formula_guard import guarded
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

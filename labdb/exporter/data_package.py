@@ -5,18 +5,20 @@ import json
 import re
 import zipfile
 from collections.abc import Sequence
-from typing import Any
 
 from labdb.experiment.experiment import Experiment
 from labdb.exporter.csv_file import csv_text
-from labdb.exporter.tables import Tidy, design_json
-from labdb.importer.source import DESIGN_FILE
+from labdb.exporter.tables import design_json
+from labdb.exporter.tidy import Tidy
+from labdb.importer.source.sheets import DESIGN_FILE
+from labdb.serialise import JsonObject
 from labdb.version import __version__
 
 _KEYS = {"censuses": ["culture", "day"], "cultures": ["culture"]}
 
 
 def data_package(experiment: Experiment, tables: Sequence[Tidy]) -> bytes:
+    """Each table with its schema, each version of the protocol, and the design."""
     files = {f"{table.name}.csv": csv_text(table.columns, table.rows) for table in tables}
     resources = [_resource(table) for table in tables]
     for version in experiment.versions:
@@ -25,7 +27,7 @@ def data_package(experiment: Experiment, tables: Sequence[Tidy]) -> bytes:
         about = f"Version {version.number} of the protocol, in force from day {version.from_day}."
         resources.append({"name": name, "path": f"{name}.toml", "type": "file", "description": about})
     files[DESIGN_FILE] = design_json(experiment)
-    about = "What labdb import needs to set the experiment up again."
+    about = "What an import needs to set the experiment up again."
     resources.append({"name": "design", "path": DESIGN_FILE, "type": "json", "description": about})
     descriptor = {
         "name": re.sub(r"[^a-z0-9._]+", "-", experiment.title.lower()).strip("-.") or "experiment",
@@ -46,9 +48,11 @@ def data_package(experiment: Experiment, tables: Sequence[Tidy]) -> bytes:
     return out.getvalue()
 
 
-def _resource(table: Tidy) -> dict[str, Any]:
-    schema: dict[str, Any] = {
-        "fields": [{"name": each.name, "type": each.kind, "description": each.about} for each in table.fields]
+def _resource(table: Tidy) -> JsonObject:
+    schema: JsonObject = {
+        "fields": [
+            {"name": field.name, "type": field.kind, "description": field.about} for field in table.fields
+        ]
     }
     if table.name in _KEYS:
         schema["primaryKey"] = _KEYS[table.name]

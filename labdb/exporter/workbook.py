@@ -2,7 +2,7 @@
 
 import datetime as dt
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,9 +10,9 @@ import xlsxwriter
 
 from labdb.errors import LabError
 from labdb.experiment.experiment import Experiment
-from labdb.exporter.tables import Tidy, design_json
-from labdb.importer.hints import option
-from labdb.importer.source import CENSUS_SHEET, DESIGN_SHEET
+from labdb.exporter.tables import design_json
+from labdb.exporter.tidy import Tidy
+from labdb.importer.source.sheets import CENSUS_SHEET, DESIGN_SHEET
 from labdb.version import __version__
 from labdb.words import when
 
@@ -42,7 +42,7 @@ def _text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> No
 
 
 def workbook(experiment: Experiment, tables: Sequence[Tidy]) -> bytes:
-    """A sheet for each table, one that explains the columns, and a hidden one for `labdb import`."""
+    """A sheet for each table, one that explains the columns, and a hidden one with the design."""
     if any(len(table.rows) > _MAX_ROWS for table in tables):
         raise LabError(
             f"A sheet holds only {_MAX_ROWS:,} rows. Export this experiment as CSV or a data package."
@@ -100,39 +100,50 @@ def _write_about(sheet: Any, experiment: Experiment, tables: Sequence[Tidy], sty
         row += len(table.fields) + 2
 
 
-def blank(experiment: Experiment, day: int, cultures: Sequence[str]) -> bytes:
-    """A row to fill in for each culture. It shows no treatment and no forecast, so the count is blind."""
-    protocol, out = experiment.version_on(day).protocol, io.BytesIO()
-    time, value = ("Day", day) if day % 7 else ("Week", day // 7)
-    stages = [
-        label
-        if (label := protocol.label[stage]) == stage or stage not in protocol.stage_names
-        else f"{label} ({stage})"
-        for stage in protocol.asked
+def blank(experiment: Experiment, days: Mapping[str, int]) -> bytes:
+    """A row to fill in for each culture, at its day. It shows no treatment, so the count is blind."""
+    distinct, out = sorted(set(days.values())), io.BytesIO()
+    protocol = experiment.version_on(max(distinct, default=0)).protocol
+    censuses = [protocol.census_of(day) for day in distinct]
+    counts = [
+        name for name in protocol.asked if not days or any(name in protocol.asked_at(n) for n in censuses)
     ]
-    columns = [
-        ("Culture", "name", 14),
-        (time, "box", 8),
-        *((stage, "box", max(13, len(stage) + 2)) for stage in stages),
-    ]
+    measured = {own.name: own.unit for census in censuses for own in protocol.measurements_at(census)}
+    estimated = [stage for stage in counts if protocol.counting_of(stage).method != "hand"]
+    in_days = any(day % 7 for day in distinct)
+
+    columns = [("Culture", "name", 14), ("Day" if in_days else "Week", "box", 8)]
+    for name in counts:
+        label = protocol.label[name]
+        header = f"{label} ({name})" if label != name and name in protocol.stage_names else label
+        columns.append(
+            (header, "text box", 24) if name in estimated else (header, "box", max(13, len(header) + 2))
+        )
+    columns += [(f"{name} ({unit})" if unit else name, "box", 14) for name, unit in measured.items()]
     columns += [("Date", "date box", 13), ("Counted by", "text box", 14), ("Note", "text box", 36)]
-    command = f"labdb import FILE {option('experiment', experiment.name)}"
-    command += " --counts counted" if protocol.has_rules else ""
-    with _workbook(out, f"{experiment.title}, {when(day)}") as (book, styles):
+
+    title = ", ".join([experiment.title, *map(when, distinct[:3])])
+    advice = "Leave empty what was not counted; write 0 for none. "
+    if estimated:
+        advice += "Write an estimate as 63/25% or as 0.3259g/0.1309g*50. "
+    advice += f"Then import it into {experiment.name}{', as counted' if protocol.has_rules else ''}."
+    check = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": protocol.max_count}
+    check["error_message"] = f"A count is a whole number from 0 to {protocol.max_count}."
+    with _workbook(out, title) as (book, styles):
         sheet, top = book.add_worksheet(CENSUS_SHEET), 3
-        _text(sheet, 0, 0, f"Census sheet for {experiment.title}, {when(day)}", styles["title"])
-        _text(sheet, 1, 0, f"Leave empty what was not counted; write 0 for none. Then run: {command}")
-        for column, (name, style, width) in enumerate(columns):
+        _text(sheet, 0, 0, f"Census sheet for {title}", styles["title"])
+        _text(sheet, 1, 0, advice)
+        for column, (header, style, width) in enumerate(columns):
             sheet.set_column(column, column, width)
-            _text(sheet, top, column, name, styles["header"])
-            for row in range(len(cultures)):
+            _text(sheet, top, column, header, styles["header"])
+            for row in range(len(days)):
                 sheet.write_blank(top + 1 + row, column, None, styles[style])
-        for row, culture in enumerate(cultures, top + 1):
+        for row, (culture, day) in enumerate(days.items(), top + 1):
             _text(sheet, row, 0, culture, styles["name"])
-            sheet.write_number(row, 1, value, styles["box"])
-        check = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": protocol.max_count}
-        check["error_message"] = f"A count is a whole number from 0 to {protocol.max_count}."
-        sheet.data_validation(top + 1, 2, top + len(cultures), 1 + len(stages), check)
+            sheet.write_number(row, 1, day if in_days else day // 7, styles["box"])
+        for column, name in enumerate(counts, 2):
+            if name not in estimated:
+                sheet.data_validation(top + 1, column, top + len(days), column, check)
         sheet.freeze_panes(top + 1, 1)
         sheet.set_selection(top + 1, 2, top + 1, 2)
         sheet.repeat_rows(top)

@@ -10,11 +10,13 @@ MAX_CELLS = 30_000_000
 
 
 def check_bytes(name: str, size: int) -> None:
+    """Refuse a file that is too long."""
     if size > MAX_BYTES:
         raise LabError(f"{name} is over the limit of {MAX_BYTES // 10**6} MB. Split it into several files.")
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table that is too large."""
     for size, most, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from labdb.analysis.stability.transfer import MAX_BOTTLES, Yields
 from labdb.errors import LabError
-from labdb.importer.source import open_source, read_bytes
+from labdb.importer.source.opening import open_source, read_bytes
 from labdb.protocol.counts import parse_count
 
 _LAYOUT = (
@@ -32,7 +32,7 @@ def read_yields(path: Path) -> dict[str, Yields]:
             if not cells[0] or None in counts or any(cells[len(header) :]):
                 raise LabError("Each test needs one value under every header. Mend the row, or take it out.")
         except LabError as error:
-            raise LabError(f"{path.name}, row {number}: {error}") from None
+            raise LabError(f"{path.name}, row {number}:", error.message) from None
         tests.setdefault(cells[0], []).append(counts)
     tables = {culture: np.array(rows, dtype=float) for culture, rows in tests.items()}
     return {culture: Yields(table[:, 0], table[:, 1:]) for culture, table in tables.items()}

@@ -1,8 +1,11 @@
 """How each imported file was read."""
 
+import sqlalchemy as sa
+from alembic import op
+
 revision = "0004"
 down_revision = "0003"
 
 
 def upgrade() -> None:
-    pass
+    op.add_column("imports", sa.Column("plan", sa.Text))

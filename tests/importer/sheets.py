@@ -2,24 +2,42 @@
 
 import io
 
-from labdb.importer.hints import Hints
-from labdb.importer.reading import read_censuses
-from labdb.importer.source import open_source
+import pytest
+
+from labdb.errors import LabError
+from labdb.importer.options import Options
+from labdb.importer.reading import check, read_censuses
+from labdb.importer.source.opening import open_source
 
 
-def read(content, encoding=None, **hints):
+def read(content, **options):
     """What a file says, or its refusal."""
     data = content.encode() if isinstance(content, str) else content
-    reading = read_censuses(open_source(data, "counts", encoding), Hints(**hints), 10**9)
-    reading.problems.check()
+    reading = read_censuses(open_source(data, "counts", options.get("encoding")), Options(**options))
+    check(reading)
     return reading
 
 
-def counts(content, **hints):
+def refusal(content, **options):
+    with pytest.raises(LabError) as raised:
+        read(content, **options)
+    return raised.value
+
+
+def offers(content, **options):
+    """The options of each way out of a file's refusal."""
+    return [way_out.arguments for way_out in refusal(content, **options).ways_out]
+
+
+def remarks(content, **options):
+    return " ".join(read(content, **options).table.remarks)
+
+
+def counts(content, **options):
     """{(culture, time): counts}, without the missing ones."""
     return {
         (row.culture, row.time): {stage: count for stage, count in row.counts.items() if count is not None}
-        for row in read(content, **hints).rows
+        for row in read(content, **options).rows
     }
 
 

@@ -70,7 +70,7 @@ def archive():
 
 
 def test_the_archive_needs_its_sheet_named(lab, archive):
-    with pytest.raises(LabError, match='--sheet "Data Set 1"'):
+    with pytest.raises(LabError, match="sheet='Data Set 1'"):
         import_file(lab, "x", archive)
 
 

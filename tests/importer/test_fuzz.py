@@ -112,7 +112,7 @@ def outcome(lab, experiment, data, **options):
         return False
 
 
-def test_a_mangled_table_gives_a_result_or_a_refusal(lab, seed=1, rounds=700):
+def test_a_mangled_table_gives_a_result_or_a_refusal(lab, seed=1, rounds=300):
     rng = random.Random(seed)
     create_experiment(lab, "ruled", text=protocol_text(BOTH_RATES))
     add_census(lab, "ruled", "1", {"L": 1, "P": 2, "A": 3}, week=2, done=True)

@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from labdb.errors import LabError
-from tests.importer.sheets import counts, read, xlsx
+from tests.importer.sheets import counts, offers, read, xlsx
 
 HEADER = "Bottle,Week,Adults\n"
 
@@ -69,12 +69,6 @@ def test_a_culture_with_a_sheet_of_its_own_is_named_after_it():
     assert counts(book, sheet="jar 2") == {("Jar 2", 0): {"A": 6}}
 
 
-@pytest.mark.parametrize("text", ["Week,Rep1,Rep2\n0,1,2\n", ",Jar A,,Jar B,\nWeek,L,A,L,A\n0,1,2,3,4\n"])
-def test_cultures_side_by_side_are_refused_as_such(text):
-    with pytest.raises(LabError, match="cultures side by side"):
-        read(text)
-
-
 @pytest.mark.parametrize("row", ["Sum,0,6", "All,0,6", "Mean,0,3"])
 def test_a_sum_of_each_census_is_told_from_a_culture_by_its_arithmetic(row):
     rows = HEADER + "a,0,1\nb,0,5\n"
@@ -100,5 +94,7 @@ def test_filial_generations_are_censuses():
 
 
 def test_beetles_beside_larvae_are_not_dropped_unasked():
-    with pytest.raises(LabError, match="--stage A=Beetles"):
-        read("Jar,Week,Larvae,Beetles\na,0,1,2\n")
+    assert offers("Jar,Week,Larvae,Beetles\na,0,1,2\n") == [
+        {"stages": {"A": "Beetles"}},
+        {"ignore": ["Beetles"]},
+    ]

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from labdb.errors import LabError
-from tests.importer.sheets import counts, read, xlsx
+from tests.importer.sheets import counts, offers, read, xlsx
 
 EXPECTED = {
     ("a", 0): {"L": 250, "A": 100},
@@ -50,7 +50,7 @@ WAYS = {
 @pytest.mark.parametrize("text", WAYS.values(), ids=WAYS)
 def test_the_same_counts_are_read_however_they_are_laid_out(text):
     assert counts(text) == EXPECTED
-    assert read(text).columns.unit == "week"
+    assert read(text).plan.unit == "week"
 
 
 def test_merged_cells_are_read_as_they_look():
@@ -82,7 +82,7 @@ def test_a_full_word_wins_over_a_letter():
 def test_columns_are_added_only_when_asked():
     text = "id,week,pupae,callows\n1,0,10,3\n1,2,20,\n1,4,5,1\n"
     assert counts(text)["1", 0] == {"P": 10}
-    assert "--stage P=pupae+callows" in " ".join(read(text).table.remarks)
+    assert read(text).table.remarks[0].ways_out[0].arguments == {"stages": {"P": "pupae+callows"}}
     assert list(counts(text, stages={"P": "pupae+callows"}).values()) == [{"P": 13}, {}, {"P": 6}]
     long = "id,week,stage,n\n1,0,pupae,10\n1,0,callows,3\n"
     assert counts(long, stages={"P": "pupae+callows"}) == {("1", 0): {"P": 13}}
@@ -91,7 +91,7 @@ def test_columns_are_added_only_when_asked():
 
 def test_the_only_count_is_taken_as_adults_and_said_to_be():
     reading = read("year,week,moths\n2020,0,3\n2020,1,4\n", count_column="moths")
-    assert reading.stages == ["A"]
+    assert reading.plan.stages == ["A"]
     assert "taken as A" in " ".join(reading.table.remarks)
     assert counts("id,day,count\n1,0,3\n", stages={"worms": ""}) == {("1", 0): {"worms": 3}}
     assert counts("generation,population\n0,16\n1,40\n") == {("1", 0): {"A": 16}, ("1", 1): {"A": 40}}
@@ -108,7 +108,7 @@ def test_a_culture_takes_as_many_columns_as_it_needs():
     reading = read("\n".join(["Treatment,Strain,Replicate,Week,A,Temp", *rows]))
     assert list(reading.bottles) == ["low/1", "low/2", "high/1", "high/2"]
     assert reading.bottles["high/2"].factors == {"Treatment": "high", "Strain": "RR"}
-    assert reading.columns.roles[5] == "ignored"
+    assert reading.plan.roles[5] == "ignored"
 
 
 def test_notes_dates_and_counters_are_kept():
@@ -130,82 +130,36 @@ def test_dates_may_head_the_columns():
 
 
 AMBIGUOUS = [
-    (
-        "id,date,A\n1,01/02/2024,5\n",
-        "--dates dmy",
-        {"dates": "dmy"},
-        ("1", dt.date(2024, 2, 1).toordinal()),
-        5,
-    ),
-    ("id,time,A\n1,3,5\n", "--unit week", {"unit": "week"}, ("1", 3), 5),
-    ("id,N0,N1\n1,3,5\n", "--unit census", {"unit": "census"}, ("1", 1), 5),
-    ("id,0,7,14\n1,3,4,5\n", "--unit day", {"unit": "day"}, ("1", 14), 5),
-    ("id,week,day,A\n1,2,3,5\n", "--time day or --time week", {"time": "week"}, ("1", 2), 5),
-    (
-        "jar,vial,week,A\n1,x,0,5\n2,y,0,6\n",
-        "--culture jar or --culture vial",
-        {"culture": ["vial"]},
-        ("y", 0),
-        6,
-    ),
-    (
-        "id,week,adults,alive\n1,0,5,6\n",
-        "--stage A=adults, --stage A=alive",
-        {"stages": {"A": "alive"}},
-        ("1", 0),
-        6,
-    ),
-    (
-        "id,week,males,females\n1,0,5,6\n",
-        r"A=males\+females",
-        {"stages": {"A": "males+females"}},
-        ("1", 0),
-        11,
-    ),
-    ("id,week,x,y\n1,0,5,6\n", "--stage A=x or --stage A=y", {"stages": {"A": "y"}}, ("1", 0), 6),
-    (
-        "id,week,stage,x,y\n1,0,adults,5,6\n",
-        "--count-column x or --count-column y",
-        {"count_column": "y"},
-        ("1", 0),
-        6,
-    ),
-    (
-        "id,week,Larvea,adults\n1,0,5,6\n",
-        "--stage L=Larvea if so, or --ignore Larvea",
-        {"ignore": ["Larvea"]},
-        ("1", 0),
-        6,
-    ),
-    (
-        "id,week,larvae seen\n1,0,5\n",
-        '--stage "L=larvae seen"',
-        {"stages": {"A": "larvae seen"}},
-        ("1", 0),
-        5,
-    ),
-    ("id,month,day,A\n1,4,3,5\n", "--time day", {"time": "day"}, ("1", 3), 5),
-    ("id;week;A\n1;0;2.000\n", "--decimal comma", {"decimal": "comma"}, ("1", 0), 2000),
-    ("id,week,A\n1,0,5\n1,0,9\n1,2,6\n", "--before-after", {"before_after": True}, ("1", 0), 5),
-    ("id,week,A\nb,0,5\nB,2,6\n", "--culture id", {"culture": ["id"]}, ("B", 2), 6),
-    (
-        "id,sex,week,A\n1,f,0,5\n1,m,0,6\n",
-        "--culture id --culture sex",
-        {"culture": ["id", "sex"]},
-        ("1/m", 0),
-        6,
-    ),
-    ("id,week,adults,P\n1,0,5,1\n1,2,6,1\n1,4,7,1\n", "--factor P", {"factors": ["P"]}, ("1", 4), 7),
+    ("id,date,A\n1,01/02/2024,5\n", {"dates": "dmy"}, ("1", dt.date(2024, 2, 1).toordinal()), 5),
+    ("id,time,A\n1,3,5\n", {"unit": "week"}, ("1", 3), 5),
+    ("id,N0,N1\n1,3,5\n", {"unit": "census"}, ("1", 1), 5),
+    ("id,0,7,14\n1,3,4,5\n", {"unit": "day"}, ("1", 14), 5),
+    ("id,week,day,A\n1,2,3,5\n", {"time": "week"}, ("1", 2), 5),
+    ("jar,vial,week,A\n1,x,0,5\n2,y,0,6\n", {"culture": ["vial"]}, ("y", 0), 6),
+    ("id,week,adults,alive\n1,0,5,6\n", {"stages": {"A": "alive"}}, ("1", 0), 6),
+    ("id,week,males,females\n1,0,5,6\n", {"stages": {"A": "males+females"}}, ("1", 0), 11),
+    ("id,week,x,y\n1,0,5,6\n", {"stages": {"A": "y"}}, ("1", 0), 6),
+    ("id,week,stage,x,y\n1,0,adults,5,6\n", {"count_column": "y"}, ("1", 0), 6),
+    ("id,week,Larvea,adults\n1,0,5,6\n", {"ignore": ["Larvea"]}, ("1", 0), 6),
+    ("id,month,day,A\n1,4,3,5\n", {"time": "day"}, ("1", 3), 5),
+    ("id;week;A\n1;0;2.000\n", {"decimal": "comma"}, ("1", 0), 2000),
+    ("id,week,A\n1,0,5\n1,0,9\n1,2,6\n", {"before_after": True}, ("1", 0), 5),
+    ("id,week,A\nb,0,5\nB,2,6\n", {"culture": ["id"]}, ("B", 2), 6),
+    ("id,sex,week,A\n1,f,0,5\n1,m,0,6\n", {"culture": ["id", "sex"]}, ("1/m", 0), 6),
+    ("id,week,adults,P\n1,0,5,1\n1,2,6,1\n1,4,7,1\n", {"factors": ["P"]}, ("1", 4), 7),
 ]
 
 
 @pytest.mark.parametrize(
-    ("text", "option", "hints", "place", "adults"), AMBIGUOUS, ids=[e[1] for e in AMBIGUOUS]
+    ("text", "options", "place", "adults"), AMBIGUOUS, ids=[e[0][:24] for e in AMBIGUOUS]
 )
-def test_two_readings_are_refused_with_the_option_that_settles_them(text, option, hints, place, adults):
-    with pytest.raises(LabError, match=option):
-        read(text)
-    assert counts(text, **hints)[place] == {"A": adults}
+def test_two_readings_are_refused_with_the_option_that_settles_them(text, options, place, adults):
+    assert options in offers(text)
+    assert counts(text, **options)[place] == {"A": adults}
+
+
+def test_a_header_that_only_suggests_a_stage_is_not_taken_for_the_adults():
+    assert offers("id,week,larvae seen\n1,0,5\n") == [{"stages": {"L": "larvae seen"}}]
 
 
 def test_every_bad_cell_is_named_in_one_go():
@@ -215,7 +169,6 @@ def test_every_bad_cell_is_named_in_one_go():
     with pytest.raises(LabError) as refusal:
         read(text)
     starts = [
-        "Nothing was imported: counts has 8 problems.",
         "Row 4, column C (L): L = -3 is negative",
         "Row 5, column B (week): 'two' is not a week",
         "Row 6, column C (L): L = 2.5 is not a whole number",
@@ -225,13 +178,13 @@ def test_every_bad_cell_is_named_in_one_go():
         "Row 9: There are more cells than headers",
         "Row 10, column D (A): A = 12² is not a count",
     ]
-    lines = [line.strip() for line in str(refusal.value).splitlines()]
+    assert str(refusal.value).startswith("Nothing was imported: counts has 8 problems.")
+    lines = refusal.value.problems
     assert [line[: len(start)] for line, start in zip(lines, starts, strict=True)] == starts
 
 
 def test_cultures_side_by_side_are_not_taken_for_stages():
-    with pytest.raises(LabError, match="may be a culture"):
-        read("Week,A,B,C\n0,5,6,7\n2,6,7,8\n")
+    assert list(read("Week,A,B,C\n0,5,6,7\n2,6,7,8\n").bottles) == ["A", "B", "C"]
 
 
 def test_alive_counts_the_stage_that_its_row_names():

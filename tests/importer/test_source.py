@@ -5,9 +5,10 @@ import pytest
 
 from labdb.errors import LabError
 from labdb.exporter.csv_file import csv_text
-from labdb.importer import limits, source
-from labdb.importer.text import split_pasted, split_text
-from tests.importer.sheets import counts, ods, read, xls, xlsx
+from labdb.importer import limits
+from labdb.importer.cells.splitting import split_text
+from labdb.importer.source import opening
+from tests.importer.sheets import counts, ods, offers, read, xls, xlsx
 
 TEXT = "Bottle,Week,Adults\nJoão,0,5\nJoão,2,7\n"
 ROWS = [["Bottle", "Week", "Adults"], ["João", 0, 5], ["João", 2, 7.0]]
@@ -28,7 +29,7 @@ def test_accents_stored_apart_are_composed():
 
 def test_a_code_page_that_cannot_be_told_is_asked_for():
     data = TEXT.replace("João", "Пробирка").encode("cp1251")
-    with pytest.raises(LabError, match=r"row 2.*--encoding"):
+    with pytest.raises(LabError, match=r"row 2.*encoding="):
         read(data)
     assert list(read(data, encoding="cp1251").bottles) == ["Пробирка"]
 
@@ -41,8 +42,7 @@ def test_workbooks_are_read_past_a_sheet_of_notes(write):
 
 def test_two_tables_are_refused_with_the_option_for_each():
     data = xlsx({"Run 1": ROWS, "Run2": [ROWS[0], ["B", 0, 1]]})
-    with pytest.raises(LabError, match='--sheet "Run 1" or --sheet Run2'):
-        read(data)
+    assert offers(data) == [{"sheet": "Run 1"}, {"sheet": "Run2"}]
     assert counts(data, sheet="run2") == {("B", 0): {"A": 1}}
 
 
@@ -66,7 +66,7 @@ def test_a_stray_cell_in_the_far_corner_is_refused():
 
 
 def test_an_archive_is_judged_by_its_unpacked_size(monkeypatch):
-    monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(opening, "MAX_UNPACKED_BYTES", 10**6)
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * (10**6 + 1))
@@ -98,13 +98,4 @@ def test_text_never_becomes_a_formula_and_comes_back_as_typed():
     typed = ["=1+1", "+A1", "-12", "@SUM(A1)", "'=kept", "'tis", "a,b"]
     text = csv_text(["n", "text"], [[-12, each] for each in typed])
     assert text.splitlines()[1:4] == ["-12,'=1+1", "-12,'+A1", "-12,'-12"]
-    assert [row[1] for row in split_text(text, "")[0][1:] if row] == typed
-
-
-def test_pasted_cells_keep_their_places():
-    assert split_pasted('1\t\t 3 \r\n\r\n"two\nlines"\t1,5\r\n') == [
-        ["1", "", "3"],
-        [""],
-        ["two\nlines", "1,5"],
-    ]
-    assert split_pasted("") == []
+    assert [row[1] for row in split_text(text, "")[0][1:] if any(row)] == typed

@@ -111,7 +111,7 @@ def test_void_and_missed_places_are_filled_with_their_next_revision(lab):
     put(lab, FILE)
     void_census(lab, "x", "1", "wrong bottle", week=2)
     miss_census(lab, "x", "1", "away", week=4)
-    put(lab, f"{FILE}1,4,1,2,3\n")
+    put(lab, f"{HEAD}1,2,90,30,11\n1,4,1,2,3\n")
     assert [(each.status, each.revision) for each in series(lab)] == [("done", 1), ("done", 3), ("done", 2)]
 
 
@@ -133,7 +133,7 @@ def test_a_given_interval_puts_late_counts_on_their_census(lab):
 
 def test_under_rules_the_file_must_say_what_its_numbers_are(lab):
     create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
-    with pytest.raises(LabError, match=r"--counts counted.*--counts returned"):
+    with pytest.raises(LabError, match=r"counts='counted'.*counts='returned'"):
         put(lab, FILE)
 
 
@@ -154,7 +154,7 @@ def test_counted_numbers_go_through_the_engine_in_order_of_day(lab):
 
 def test_counted_numbers_after_a_gap_are_refused(lab):
     create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
-    with pytest.raises(LabError, match=r"1 problem\.\n.*Row 2.*No instruction"):
+    with pytest.raises(LabError, match=r"1 problem\.\n.*\n.*Row 2.*No instruction"):
         put(lab, f"{HEAD}1,4,1,1,1\n1,6,1,1,1\n", counts="counted")
 
 
@@ -202,7 +202,7 @@ def test_pending_instructions_stopped_cultures_and_closed_experiments_are_respec
     create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
     add_census(lab, "x", "1", {"L": 1, "P": 1, "A": 1}, week=2)
     mark_culture(lab, "x", "2", "lost", "dropped")
-    with pytest.raises(LabError, match=r"Row 2.*not confirmed.*\n.*Row 3.*marked lost"):
+    with pytest.raises(LabError, match=r"(?s)Row 2.*not confirmed.*Row 3.*marked lost"):
         put(lab, f"{HEAD}1,4,1,1,1\n2,2,1,1,1\n", counts="counted")
     put(lab, FILE, "old")
     close_experiment(lab, "old")

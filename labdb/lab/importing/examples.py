@@ -20,11 +20,18 @@ DROSOPHILA_CREDIT = (
 
 
 def load_drosophila(lab: Lab, name: str = "drosophila") -> Experiment:
-    """Store the 38 weekly counts of the book's lines 8 and 14 as a new experiment, with their credit."""
+    """Store the 38 weekly counts of the book's lines 8 and 14 as a new experiment, with their credit.
+
+    Args:
+        name: What to call the experiment.
+
+    Example:
+        labdb.load_drosophila(lab, "flies")
+    """
     from labdb.lab.importing.import_file import import_file
 
     name = clean_name(name, "experiment's name")
-    if any(each.name == name for each in list_experiments(lab)):
+    if any(experiment.name == name for experiment in list_experiments(lab)):
         raise Conflict(f"There is an experiment {name} already. Give the example another name.")
     import_file(lab, name, DROSOPHILA_WEEKLY, culture=["Line"], time="Week", stages={"A": "Adults"})
     add_note(lab, name, DROSOPHILA_CREDIT)
@@ -34,6 +41,6 @@ def load_drosophila(lab: Lab, name: str = "drosophila") -> Experiment:
 def is_drosophila(record: Record) -> bool:
     """Whether the counts are the book's, to which its single-generation tests and its credit belong."""
     with DROSOPHILA_WEEKLY.open(encoding="utf-8", newline="") as file:
-        transaction = {(row["Line"], int(row["Week"]), int(row["Adults"])) for row in csv.DictReader(file)}
+        printed = {(row["Line"], int(row["Week"]), int(row["Adults"])) for row in csv.DictReader(file)}
     own = {(census.culture, census.week, census.counted.get("A")) for census in record.censuses()}
-    return bool(own) and own == {row for row in transaction if row[0] in record.series}
+    return bool(own) and own == {row for row in printed if row[0] in record.series}

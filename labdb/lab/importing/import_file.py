@@ -1,55 +1,39 @@
 """Importing a spreadsheet: all of it, or nothing."""
 
 import datetime as dt
-import gc
 import hashlib
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from labdb.advice import Message, WayOut
 from labdb.errors import LabError, NotFound
-from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
-from labdb.importer import header_synonyms
-from labdb.importer.design import is_implied
-from labdb.importer.hints import Hints
-from labdb.importer.reading import Reading, read_censuses
-from labdb.importer.source import open_source, read_bytes
+from labdb.importer.options import Expected, Options, joined
+from labdb.importer.plan.memory import StoredPlan
+from labdb.importer.reading import read_censuses
+from labdb.importer.source.frames import frame_source
+from labdb.importer.source.opening import open_source, read_bytes
+from labdb.importer.source.sheets import Source
 from labdb.importer.summary import ImportSummary
-from labdb.lab.census.recording import issue_waiting
-from labdb.lab.importing.merging import Merge
-from labdb.lab.importing.placing import design_for
+from labdb.lab.importing.collector import without_collector
+from labdb.lab.importing.storing import expected_by, store_reading
 from labdb.lab.inputs import clean_name, clean_text, parse_date
 from labdb.lab.session import Lab, reading
 from labdb.protocol.counts import DEAD, stage_named
-from labdb.protocol.load import MAX_BYTES
-from labdb.store import censuses, experiments, imports, trail
-from labdb.store.transaction import ExperimentTransaction
-from labdb.words import amount
+from labdb.store import imports
 
-Progress = Callable[[int, int], None]
-_LARGEST_COUNT = 10**12
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """The rows hold no cycles, and searching them for some again and again takes a quarter of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collector()
 def import_file(
     lab: Lab,
     experiment: str,
-    file: str | os.PathLike[str] | bytes,
+    file: "str | os.PathLike[str] | bytes | DataFrame",
     *,
     name: str | None = None,
     counts: str | None = None,
@@ -64,182 +48,158 @@ def import_file(
     count_column: str | None = None,
     factors: Sequence[str] = (),
     ignore: Sequence[str] = (),
+    measurements: Sequence[str] = (),
+    side_by_side: bool | None = None,
+    initial: Sequence[str] = (),
+    final: Sequence[str] = (),
+    estimated: bool = False,
+    missing: Sequence[str | int] = (),
+    empty_as_zero: Sequence[str] = (),
+    before_after: bool = False,
+    repeat_counts: bool = False,
+    merge_names: bool = False,
     interval: int | None = None,
     start: dt.date | str | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    before_after: bool = False,
-    progress: Progress | None = None,
+    all_problems: bool = False,
+    progress: Callable[[int, int], None] | None = None,
 ) -> ImportSummary:
-    """Import a path, or bytes with their `name`, creating the experiment if it is not there.
+    """Import counts, creating the experiment if it is not there. All of the file is stored, or none.
 
-    An experiment with rules needs `counts`: "counted" runs the engine, and "returned" takes the numbers
-    as already manipulated. A value that differs from the record is refused, or with a `reason`
-    corrected. The other options are those of `labdb import`, and override what the headers suggest.
+    Most files need no option. Where one can be read in two ways, the refusal's `ways_out` hold the
+    keywords for each. Options are remembered for the experiment's next file of the same shape.
+
+    Args:
+        file: A path, a file's bytes, or a pandas DataFrame. `name` is what to call it in the trail.
+        counts: Under rules, "counted" runs the engine, and "returned" takes the numbers as manipulated.
+        reason: Stores values that differ from the record as corrections; without it they are refused.
+        dry_run: Only say what would be stored.
+        sheet, culture, time, stage_column, count_column: The sheet, and the columns with those roles.
+        unit: Of the time: "week", "day", "census", "date", "hour", "month" or "year".
+        stages: Each stage's column, as in {"A": "beetles", "P": "pupae+callows"}.
+        factors, ignore, measurements: Columns that are treatments, are left out, or are measured values.
+        side_by_side: Whether the columns of counts are cultures.
+        initial, final: With a transition a row, the columns of counts at its start and at its end.
+        estimated: Keep fractional counts and densities, as estimates.
+        missing, empty_as_zero: Codes that mean a missing count; columns in which an empty cell means 0.
+        before_after, repeat_counts: What a census that is listed twice means.
+        merge_names: Read names such as 01 and 1 as one culture.
+        interval, start: The days between censuses, and the date of week 0.
+        dates, decimal, encoding: "dmy", "mdy", "swapped" or "unswapped"; "point" or "comma"; a code page.
+        all_problems: List every bad cell in a refusal, and not only examples.
+        progress: Is called with the steps done and their total.
+
+    Example:
+        summary = labdb.import_file(lab, "pilot", "counts.xlsx", dry_run=True)
+        print(summary.totals)
     """
     title, reason = clean_name(experiment, "experiment's name"), clean_text(reason, "reason")
-    if counts not in (None, "counted", "returned"):
-        raise LabError(f"--counts is counted or returned, not '{counts}'.")
-    data = file if isinstance(file, bytes) else read_bytes(Path(file))
-    given = name or ("the file" if isinstance(file, bytes) else Path(file).name)
-    source = open_source(data, "".join(c if c.isprintable() else "?" for c in given[:200]), encoding)
-
     # The file is read before the transaction, so that the bench does not wait for it.
-    found = None
-    with suppress(NotFound), reading(lab, title) as transaction:
-        found = transaction.experiment
-    known = {stage: found.protocol.label[stage] for stage in found.protocol.stage_names} if found else {}
-    hints = Hints(
+    design, earlier = _known_of(lab, title)
+    expected = expected_by(design) if design else Expected()
+    options = Options(
         sheet=sheet,
         culture=_listed(culture),
         time=time,
         unit=unit,
-        stages=_stages(stages or {}, known),
+        stages=_stages(stages or {}, list(expected.counts)),
         stage_column=stage_column,
         count_column=count_column,
         factors=_listed(factors),
         ignore=_listed(ignore),
+        measurements=_listed(measurements),
+        side_by_side=side_by_side,
+        initial=_listed(initial),
+        final=_listed(final),
+        before_after=before_after,
+        repeat_counts=repeat_counts,
+        merge_names=merge_names,
+        estimated=estimated,
+        missing=_listed(missing),
+        empty_as_zero=_listed(empty_as_zero),
+        counts=counts,
         interval=interval,
         start=parse_date(start) if start else None,
         dates=dates,
         decimal=decimal,
-        before_after=before_after,
-        known=known,
+        encoding=encoding,
+        expected=expected,
     )
-    most = found.protocol.max_count if found and not is_implied(found) else _LARGEST_COUNT
-    content = read_censuses(source, hints, most)
-    _check_texts(content)
+    try:
+        with without_collector():
+            source, sha256 = _opened(file, name, options, earlier)
+            content = read_censuses(source, options, earlier)
+            summary = store_reading(lab, title, source, sha256, content, reason, dry_run, progress)
+    except LabError as error:
+        error.message = _with_whole_options(_in_full(error) if all_problems else error.message, options)
+        error.args = (error.message,)
+        raise
+    return replace(
+        summary, remarks=[_with_whole_options(remark, content.options) for remark in summary.remarks]
+    )
 
-    report = partial(_report, progress, 2 * len(content.rows))
-    with (lab.database.read if dry_run else lab.database.write)() as connection:
-        old = None
-        if title in experiments.names(connection):
-            old = experiments.open_experiment(connection, title, lab.user, lab.database.memory)
-        stored, voided = (censuses.current(old), imports.voided(old)) if old else ([], {})
-        design = design_for(title, old, content, hints, stored)
-        merge = Merge(
-            design, content, stored, voided, as_returned=_are_returned(design, content, counts), reason=reason
+
+def _known_of(lab: Lab, title: str) -> tuple[Experiment | None, list[StoredPlan]]:
+    """The experiment, if it is there, and the plans of its imports."""
+    with suppress(NotFound), reading(lab, title) as transaction:
+        return transaction.experiment, [StoredPlan(**plan) for plan in imports.plans(transaction)]
+    return None, []
+
+
+def _opened(
+    file: "str | os.PathLike[str] | bytes | DataFrame",
+    name: str | None,
+    options: Options,
+    earlier: list[StoredPlan],
+) -> tuple[Source, str]:
+    """The file's sheets, and its SHA-256."""
+    if isinstance(file, str | os.PathLike):
+        path = Path(file)
+        file, name = read_bytes(path), name or path.name
+    name = name or ("the file" if isinstance(file, bytes) else "the data frame")
+    name = "".join(char if char.isprintable() else "?" for char in name[:200])
+    if isinstance(file, bytes):
+        usual = next(filter(None, (plan.given.get("encoding") for plan in reversed(earlier))), None)
+        source, data = open_source(file, name, options.encoding, usual), file
+    elif hasattr(file, "itertuples"):
+        source, data = frame_source(file, name)
+    else:
+        raise LabError(
+            f"A {type(file).__name__} cannot be imported. Give a path, bytes or a pandas DataFrame."
         )
-        merge.run(report)
-        content.problems.check()
-        summary = _summary(merge, hashlib.sha256(data).hexdigest(), created=old is None, dry_run=dry_run)
-        if merge.revisions and not dry_run:
-            transaction = (
-                _redesigned(old, design) if old else experiments.create(connection, design, lab.user)
-            )
-            _store(transaction, merge, summary, report)
-    return summary
+    return source, hashlib.sha256(data).hexdigest()
 
 
-def _listed(columns: Sequence[str]) -> list[str]:
-    return [columns] if isinstance(columns, str) else list(columns)
+def _listed(items: Sequence[str | int]) -> list[str]:
+    """One name is not a list of its letters."""
+    return [str(item) for item in ([items] if isinstance(items, str | int) else items)]
 
 
-def _stages(given: Mapping[str, str], known: Mapping[str, str]) -> dict[str, str]:
+def _stages(given: Mapping[str, str], known: list[str]) -> dict[str, str]:
     cleaned = {clean_name(stage, "stage's name"): text for stage, text in given.items()}
     if known:
         return {stage_named(stage, [*known, DEAD]): text for stage, text in cleaned.items()}
     return {DEAD if stage.casefold() == DEAD else stage: text for stage, text in cleaned.items()}
 
 
-def _report(progress: Progress | None, total: int, done: int) -> None:
-    if progress:
-        progress(done, total)
+def _in_full(error: LabError) -> Message:
+    """A refusal with a line for every bad cell, in place of the examples."""
+    problems = getattr(error, "problems", ())
+    if not problems:
+        return error.message
+    lines = [error.message.partition("\n")[0], *(f"  {problem}" for problem in problems)]
+    ways_out = [way for way in error.ways_out if "all_problems" not in way.arguments]
+    return Message("\n".join(lines), *(part for way in ways_out for part in ("\n", way)), cause=error.cause)
 
 
-def _check_texts(content: Reading) -> None:
-    """Names and notes from a file pass the same checks as those that are typed."""
-    columns, table = content.columns, content.table
-    for i, role in columns.roles.items():
-        if "culture" in role or role == "counted by":
-            content.problems.parsed(i, lambda text: text and clean_name(text, f"name {text[:40]!r}"))
-        elif role in ("note", "factor", "as exported") and table.headers[i] != "working":
-            content.problems.parsed(i, lambda text: clean_text(text, f"text {text[:40]!r}"))
-    if design := content.design:
-        for text in (
-            *(each.text + each.reason for each in design.versions),
-            *design.cultures,
-            *(each.ring for each in design.cultures.values()),
-        ):
-            clean_text(text, "design of the export", longest=MAX_BYTES)
-    for name, bottle in content.bottles.items() if len(columns.culture) > 1 else ():
-        try:
-            clean_name(name, f"name {name[:40]!r}")
-        except LabError as error:
-            content.problems.add(bottle.line, None, error)
-
-
-def _are_returned(design: Experiment, content: Reading, counts: str | None) -> bool:
-    if not design.protocol.has_rules:
-        return counts == "returned"
-    if (
-        counts is None
-        and is_implied(design)
-        and any(rate in content.columns.extra for rate in header_synonyms.RATES)
-    ):
-        content.table.remarks.append(
-            "The counts are taken as already manipulated to the file's rates; if not, give --counts counted."
-        )
-    elif counts is None and not all(row.exact for row in content.rows):
-        raise LabError(
-            f"{design.name} has rules, so say what the numbers are: --counts counted if they are as found on "
-            "the tray, or --counts returned if they are already manipulated, as published series are."
-        )
-    return counts != "counted"
-
-
-def _summary(merge: Merge, sha256: str, *, created: bool, dry_run: bool) -> ImportSummary:
-    content, design = merge.reading, merge.experiment
-    table, values, days = content.table, content.counts, [row.day for row in content.rows]
-    return ImportSummary(
-        experiment=design.name,
-        simulated=design.simulated,
-        file=table.file,
-        sha256=sha256,
-        sheet=table.sheet.name,
-        header_row=table.header_line,
-        layout=content.columns.layout,
-        columns=[(table.name(i), role) for i, role in sorted(content.columns.roles.items())],
-        cultures=list(content.bottles),
-        treatments=list(dict.fromkeys(design.cultures[name].treatment for name in content.bottles)),
-        censuses=len(days),
-        first_day=min(days),
-        last_day=max(days),
-        interval_days=design.protocol.interval_days,
-        totals={stage: sum(filter(None, counts)) for stage, counts in values.items()},
-        missing={stage: counts.count(None) for stage, counts in values.items()},
-        remarks=table.remarks,
-        created=created,
-        added=len(merge.revisions) - merge.corrected,
-        corrected=merge.corrected,
-        unchanged=merge.unchanged,
-        dry_run=dry_run,
-    )
-
-
-def _redesigned(transaction: ExperimentTransaction, design: Experiment) -> ExperimentTransaction:
-    for version in design.versions[len(transaction.experiment.versions) :]:
-        transaction = experiments.add_version(transaction, version)
-    new = [each for each in design.cultures.values() if each.id not in transaction.culture_ids]
-    return experiments.add_cultures(transaction, new) if new else transaction
-
-
-def _store(
-    transaction: ExperimentTransaction, merge: Merge, summary: ImportSummary, report: Callable[[int], None]
-) -> None:
-    def revisions() -> Iterator[Census]:
-        for start in range(0, len(merge.revisions), 5_000):
-            report(summary.censuses + start)
-            yield from merge.revisions[start : start + 5_000]
-
-    corrected = f" and {summary.corrected} corrected" if summary.corrected else ""
-    detail = (
-        f"{amount(summary.added, 'censuses')} added{corrected} from {summary.file} (SHA-256 {summary.sha256})"
-    )
-    trail.note(transaction, "imported", detail, merge.reason)
-    imports.add_import(transaction, summary.file, summary.sha256, summary.to_json())
-    censuses.append_many(transaction, revisions())
-    if not summary.created:
-        issue_waiting(transaction, censuses.unconfirmed(transaction))
-    report(2 * summary.censuses)
+def _with_whole_options(message: str, options: Options) -> Message:
+    """A way out that adds to a list carries the whole list, so a front end can simply put it in its place."""
+    parts = [
+        WayOut(part.text, **joined(options.given(), part.arguments))
+        if isinstance(part, WayOut) and part.action is None
+        else part
+        for part in Message(message).parts
+    ]
+    return Message(*parts, cause=Message(message).cause)

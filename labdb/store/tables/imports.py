@@ -1,9 +1,6 @@
 """The files that were imported."""
 
-from sqlalchemy import (
-    Index,
-    Text,
-)
+from sqlalchemy import Column, Index, Text
 
 from labdb.store.tables.columns import link, required, signed, table
 
@@ -12,6 +9,8 @@ imports = table(
     link("experiment_id", "experiments"),
     *required(Text, "file_name", "sha256", "summary"),
     *signed(),
+    # How the file was read, as JSON.
+    Column("plan", Text),
     Index(None, "experiment_id"),
     append_only=True,
 )

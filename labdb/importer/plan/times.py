@@ -1,0 +1,222 @@
+"""Which column holds the time, or which headers do, and in what unit."""
+
+from collections import Counter
+from dataclasses import replace
+from math import gcd
+
+from labdb.advice import WayOut
+from labdb.importer.cells.dates import calendar_month, is_date, is_yearless, month_named
+from labdb.importer.cells.numbers import number_in, rough_number
+from labdb.importer.plan.cultures import likely_key
+from labdb.importer.plan.draft import Draft
+from labdb.importer.plan.plan import DAYS_IN
+from labdb.importer.plan.signs import Numbers, Series, distinct_rows, times_in
+from labdb.importer.refusals import Question
+from labdb.importer.vocabulary.moments import moment_within
+from labdb.importer.vocabulary.roles import TIMES, folded
+
+# Units that are taken as the time only where the table has no other, the likeliest first.
+_OTHER_UNITS = ("hour", "minute", "month", "year")
+
+
+def join_date(draft: Draft) -> None:
+    """Beside a year and a month, 'Day' is the day of the month, and not the days elapsed."""
+    table = draft.table
+    found = {folded(table.words[i]): i for i in draft.free()}
+    if draft.options.time or "month" not in found:
+        return
+    if "day" not in found:
+        if "year" in found and not draft.free(*TIMES):
+            parts = [table.columns[draft.take(found[part], "part of the date")] for part in ("year", "month")]
+            table.append("month", ["-".join(pair).strip("-") for pair in zip(*parts, strict=True)])
+        return
+    days = [number_in(text) for text in draft.values(found["day"])]
+    if not all(day is not None and 1 <= day <= 31 for day in days):
+        return
+    if "year" in found:
+        parts = [table.columns[draft.take(found[p], "part of the date")] for p in ("year", "month", "day")]
+        dates = [
+            "-".join((year, month, day) if month.isdigit() else (day, month, year)).strip("-")
+            for year, month, day in zip(*parts, strict=True)
+        ]
+        table.append("date", dates)
+    elif len(draft.free(*TIMES)) > 1:
+        draft.take(found["day"], "ignored")
+    else:
+        name = table.name(found["day"])
+        raise draft.ask(
+            f"'{name}' may be the day of the month. If so, add a column Year.",
+            WayOut("If it is the days elapsed, take it as the time", time=name),
+            columns=[found["day"]],
+        )
+
+
+def time_candidates(draft: Draft) -> list[int]:
+    """The columns that may hold the time, the likeliest by their headers first."""
+    if draft.options.time:
+        return [draft.table.column(draft.options.time)]
+    headed = draft.free(*TIMES)
+    filled = [i for i in headed if draft.values(i)] or headed
+    # A column of weekdays or clock times says nothing about the census.
+    usable = [i for i in filled if unit_of(draft, i) in ("date", "month") or _holds_numbers(draft, i)]
+    if usable:
+        wanted = draft.options.unit
+        order = [wanted, "day", "week", "census", *(("time", "date") if wanted else ("date", "time"))]
+        return sorted(usable, key=lambda i: [*order, *_OTHER_UNITS].index(unit_of(draft, i)))
+    others = {i: unit_of(draft, i) for i in draft.free(None) if draft.values(i)}
+    # An unknown header counts only if its dates or weeks change: one date may be that of setting up.
+    for unit in (*_OTHER_UNITS, "week", "day", "date"):
+        found = [i for i in others if others[i] == unit and (draft.hint(i) or len(draft.values(i)) > 1)]
+        if found := [i for i in found if draft.hint(i) != "form"]:
+            return found
+    return filled
+
+
+def _holds_numbers(draft: Draft, column: int) -> bool:
+    return draft.is_numeric(column) or any(map(moment_within, sorted(draft.values(column))[:20]))
+
+
+def unit_of(draft: Draft, column: int) -> str | None:
+    """By the cells where they tell, and else by the header. 'time' says that it has none."""
+    texts = sorted(draft.values(column))[:500]
+    if 2 * sum(is_date(text) or is_yearless(text) for text in texts) > len(texts):
+        return "date"
+    role, hint = draft.role(column), draft.hint(column)
+    if role in ("day", "week", "census"):
+        return role
+    if texts and all(calendar_month(text) or month_named(text) for text in texts):
+        return "month"
+    if hint in _OTHER_UNITS:
+        return hint
+    # Cells such as 'Day 7'. Under an unknown header, 'D1' and 'W2' are as likely to be names.
+    moments = [moment_within(text) if role == "time" or len(text) > 3 else None for text in texts]
+    units = {moment.unit if moment and not moment.what else None for moment in moments}
+    if len(units) == 1 and None not in units:
+        return units.pop()
+    return role if role in TIMES else None
+
+
+def settle_time(draft: Draft, candidates: list[int]) -> None:
+    """Take the candidate that the data bear out, and a date beside it."""
+    if len(candidates) > 1:
+        candidates = _borne_out(draft, candidates)
+        rivals = [i for i in candidates[1:] if not _agree(draft, candidates[0], i)]
+        if rivals:
+            columns = [candidates[0], *rivals]
+            choices = (WayOut(f"Take '{name}'", time=name) for name in draft.table.names(columns))
+            raise draft.ask("more than one column could be the time.", *choices, columns=columns)
+    time = draft.time = candidates[0]
+    own = unit_of(draft, time)
+    doubt = f"the column '{draft.table.name(time)}' does not give its unit."
+    if own != "date" and not draft.options.unit and own in (None, "time"):
+        raise ask_unit(draft, doubt, [time])
+    set_unit(draft, own, draft.values(time), [time])
+    draft.take(time, f"time ({draft.unit})")
+    for other in draft.free(*TIMES):
+        if unit_of(draft, other) == "date" and draft.unit != "date" and "date" not in draft.details:
+            draft.details["date"] = draft.take(other, "date")
+        elif folded(draft.table.words[other]) != "census":  # That word may also mean the count.
+            draft.take(other, "ignored")
+
+
+def ask_unit(draft: Draft, doubt: str, columns: list[int]) -> Question:
+    """The refusal for times that have no unit."""
+    return draft.ask(
+        doubt,
+        WayOut("They are weeks", unit="week"),
+        WayOut("They are days", unit="day"),
+        WayOut("They number the censuses or generations", unit="census"),
+        columns=columns,
+    )
+
+
+def set_unit(draft: Draft, own: str | None, texts: set[str], columns: list[int]) -> None:
+    """The file's `own` unit, unless an option gives another. Times finer than a day must be numbered."""
+    stated = draft.options.unit
+    draft.unit = "date" if own == "date" else stated or own or ""
+    numbers = [rough_number(moment.value if (moment := moment_within(text)) else text) for text in texts]
+    thousandths = [round(1000 * number) for number in numbers if number is not None]
+    step = gcd(*thousandths) / 1000
+    is_fine = own in ("hour", "minute") or (own in ("day", "time") and step % 1 != 0)
+    if draft.unit == "census" and is_fine:
+        draft.time_step, draft.interval = draft.options.time_step or step or 1, 1
+        apart = f"{draft.time_step:g} {own if own != 'time' else 'unit'}s"
+        draft.remark(
+            f"The censuses are numbered, one every {apart}. A day of the record stands for that step."
+        )
+    elif (
+        draft.unit == "minute"
+        or (draft.unit == "hour" and step % 24)
+        or (draft.unit == "day" and _halves(numbers))
+    ):
+        raise draft.ask(
+            f"these {draft.unit}s do not fall on whole days, and the record's unit is the day.",
+            WayOut("Keep them as numbered censuses", unit="census"),
+            columns=columns,
+        )
+    elif draft.unit in ("month", "year"):
+        draft.remark(f"The record is kept in days, so a {draft.unit} is taken as {DAYS_IN[draft.unit]} days.")
+
+
+def _halves(days: list[float | None]) -> bool:
+    """Whether fractions of a day are the file's habit, and not one slip."""
+    fractions = sum(day is not None and day % 1 != 0 for day in days)
+    return 4 * fractions >= len(days) > 0 and fractions > 0
+
+
+def _borne_out(draft: Draft, candidates: list[int]) -> list[int]:
+    """Each sign narrows the candidates, unless none would be left."""
+    series, repeats = {}, {}
+    for time in candidates:
+        others = [i for i in candidates if i != time]
+        rival = replace(draft, time=time, roles=draft.roles | dict.fromkeys(others, "ignored"))
+        key = likely_key(rival)
+        series[time] = Series(rival, key)
+        repeats[time] = len(draft.table) - distinct_rows(draft, [*key, time, *rival.subdivisions])
+
+    def is_in_step(time: int) -> bool:
+        """'Census' may head the counts, and 'Day' the day of the month."""
+        times = times_in(draft, time)
+        for other in (i for i in candidates if i != time and repeats[i] <= len(draft.table) // 4):
+            against = series[other]
+            if folded(draft.table.words[time]) == "census" and not _is_census_number(against, times):
+                return False
+            if min(against.steps(times), default=0) < 0 and against.reversals < series[time].reversals:
+                return False
+        return True
+
+    left = [time for time in candidates if is_in_step(time)] or candidates
+    fewest = min(repeats[time] for time in left)
+    left = [time for time in left if repeats[time] <= fewest + len(draft.table) // 10]
+    return _generation_first(draft, left, series)
+
+
+def _is_census_number(series: Series, numbers: Numbers) -> bool:
+    if not series.gaps:
+        return len(set(numbers)) <= len(set(series.times))
+    rises = min(series.steps(numbers), default=0) >= 0
+    return series.numbers_censuses(numbers) or (rises and series.follows_the_time(numbers))
+
+
+def _generation_first(draft: Draft, candidates: list[int], series: dict[int, Series]) -> list[int]:
+    """Where blocks are counted in different weeks, their generations are the schedule that they share."""
+    first, unit = candidates[0], unit_of(draft, candidates[0])
+    gaps = series[first].gaps
+    for other in candidates[1:]:
+        is_generation = unit in ("day", "week") and folded(draft.table.words[other]).startswith("gen")
+        if is_generation and set(series[first].steps(times_in(draft, other))) == {1}:
+            usual = Counter(gaps).most_common(1)[0][0]
+            if len(set(gaps)) == 1 and len({time % usual for time in series[first].times if time}) > 1:
+                draft.interval = round(usual * DAYS_IN[unit or "day"])
+                return [other]
+    return candidates
+
+
+def _agree(draft: Draft, first: int, second: int) -> bool:
+    """Whether a second column of times leaves no doubt about the first."""
+    pairs = set(zip(draft.table.columns[first], draft.table.columns[second], strict=True))
+    units = unit_of(draft, first), unit_of(draft, second)
+    if units == ("day", "week"):
+        numbers = ((number_in(day), number_in(week)) for day, week in pairs)
+        return all(day is None or week is None or abs(day - 7 * week) < 0.5 for day, week in numbers)
+    return units[0] != units[1] or all(a == b for a, b in pairs)

@@ -1,0 +1,1 @@
+"""From a table and its plan to one row a census."""

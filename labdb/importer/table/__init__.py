@@ -1,0 +1,1 @@
+"""From a sheet to a table: columns of text under their headers."""
