@@ -12,7 +12,7 @@ from labdb.cli.shared import Cultures, Experiment, Json, Reason
 from labdb.experiment.agenda import Agenda, State
 from labdb.lab.census.agenda import calendar_ics, get_agenda, get_due
 from labdb.output import write_file
-from labdb.words import amount, in_runs, listing, some_of, when
+from labdb.words import amount, in_runs, listing, sentence, some_of, when
 
 app = typer.Typer()
 tasks = shared.group(app, "task", "Tick off the work between censuses.")
@@ -69,17 +69,11 @@ def _censuses(agenda: Agenda) -> list[str]:
             names = [task.culture for task in run]
             since = f", since {date}" if state == "overdue" else ""
             lines.append(f"{heading}: {amount(len(names), 'cultures')} at {when(day)}{since}: {_some(names)}")
-    if overtaken := agenda.overtaken:
-        later = when(max(task.overtaken_by or 0 for task in overtaken))
-        how = WayOut(
-            "If the lab was closed, say so first",
-            "record_closure",
-            experiment=agenda.experiment.name,
-            reason=...,
-        )
-        lines.append(
-            Message(f"{amount(len(overtaken), 'cultures')} of these should be at {later} by now.", how)
-        )
+    if agenda.overtaken:
+        later = sentence(when(max(task.overtaken_by or 0 for task in agenda.overtaken)))
+        arguments = {"experiment": agenda.experiment.name, "reason": ...}
+        way_out = WayOut("If the lab was closed, say so first", "record_closure", **arguments)
+        lines.append(Message(f"{later} is due already for {len(agenda.overtaken)} of them.", way_out))
     to_do = {task.culture for task in agenda.to_do}
     for heading, marked in (("Suspect, keep counting", agenda.suspect), ("Died out", agenda.extinct)):
         if names := [name for name in marked if name in to_do]:

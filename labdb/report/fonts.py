@@ -35,6 +35,8 @@ def marked_up(text: str, font: str) -> str:
 
     A letter that no font has is given by its Unicode number, so that different names stay different.
     """
+    if text.isascii():
+        return escape(harmless(text)).replace("\n", "<br/>")
     parts = []
     for chosen, letters in groupby(harmless(text), key=lambda letter: font_for(letter, font)):
         run = "".join(letters)

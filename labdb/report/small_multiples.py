@@ -151,7 +151,8 @@ class Panel:
 
     def write(self, x: float, y: float, text: str, **style: Any) -> None:
         """Write centred on a point."""
-        self.panels.text(*self._placed([x], [y])[0], text, ha="center", va="center_baseline", **style)
+        across, up = self._placed([x], [y])[0]
+        self.panels.text(across, up, text, ha="center", va="center_baseline", **style)
 
     def frame(self, *, label_across: bool) -> None:
         """The left and bottom edges, with their ticks."""
@@ -161,7 +162,7 @@ class Panel:
             self.left + self.width,
         )
         edges.append(np.array([(self.left, top), (self.left, self.bottom), (right, self.bottom)]))
-        style = {"color": MUTED, "fontsize": 7}
+        style: dict[str, Any] = {"color": MUTED, "fontsize": 7}
         for tick, (x, _) in zip(self.across.ticks, self._placed(self.across.ticks, self.up.low), strict=True):
             edges.append(np.array([(x, self.bottom), (x, self.bottom - _TICK)]))
             if label_across:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import Unpack
 
+from labdb.experiment.census import Census
 from labdb.experiment.schedule import When
 from labdb.lab.census.agenda import agenda_of, days_to_count
 from labdb.lab.census.recording import around
@@ -25,9 +26,10 @@ def sheet_pdf(
     from labdb.report.sheet import sheet
 
     with reading(lab, experiment) as transaction:
-        days, known = days_to_count(transaction, moment), {}
+        days = days_to_count(transaction, moment)
+        known: dict[tuple[str, int], Census] = {}
         for culture, day in days.items():
-            known |= around(transaction, culture, day)
+            known.update(around(transaction, culture, day))
         agenda = agenda_of(transaction, dt.date.today())
     return sheet(agenda, days, known, paper, repeat=repeat)
 

@@ -88,10 +88,12 @@ def _intervals(record: Record) -> Iterator[str]:
     protocol, real, off_plan = record.experiment.protocol, [], []
     for series in record.series.values():
         for earlier, later in pairwise(census for census in series if census.status != "missed"):
-            dated = earlier.date and later.date and later.date - earlier.date
-            real.append(later.day - earlier.day if dated is None else dated.days)
-            if real[-1] != protocol.day_after(earlier.day) - earlier.day:
-                off_plan.append(real[-1])
+            days = later.day - earlier.day
+            if earlier.date and later.date:
+                days = (later.date - earlier.date).days
+            real.append(days)
+            if days != protocol.day_after(earlier.day) - earlier.day:
+                off_plan.append(days)
     if not off_plan:
         return
     if protocol.irregular:
