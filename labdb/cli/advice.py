@@ -54,6 +54,17 @@ COMMAND_OF = {
     "search": "search",
     "extinction": "extinction",
     "stationary": "stationary",
+    "withdraw_amendment": "experiment withdraw",
+    "shift_schedule": "experiment shift",
+    "record_closure": "closed",
+    "replace_culture": "culture replace",
+    "tick_task": "task done",
+    "labels_pdf": "labels",
+    "sheet_pdf": "sheet",
+    "undo_confirmation": "census undo",
+    "repeat_census": "census repeat",
+    "choose_count": "census choose",
+    "get_counting_error": "census counting-error",
     "backup_lab": "backup",
     "restore_lab": "restore",
     "check_lab": "check",
@@ -101,6 +112,8 @@ def spelled(way_out: WayOut) -> str:
 
 
 def _option(name: str, value: object) -> list[str]:
+    if name == "to" and isinstance(value, Mapping):
+        return [word for unit, number in value.items() for word in _option(f"to_{unit}", number)]
     option = _OPTION_OF.get(name, name).replace("_", "-")
     if isinstance(value, bool):
         return [f"--{option}" if value else f"--no-{option}"]

@@ -20,12 +20,13 @@ from labdb.version import __version__
 
 # By heading in the help: each module of labdb.cli, and the commands that its `app` holds.
 COMMANDS = {
-    "Set up": {"init": "init", "demo": "demo", "protocol": "protocol", "experiment": "experiment culture"},
+    "Set up": {"init": "init", "demo": "demo", "protocol": "protocol", "experiment": "experiment"},
     "At the bench": {
-        "due": "due",
+        "due": "due task closed",
         "bench": "bench",
         "serve": "serve",
         "census": "census",
+        "culture": "culture",
         "paper": "sheet labels",
         "flags": "flags flag",
         "events": "event",

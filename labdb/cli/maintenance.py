@@ -76,13 +76,16 @@ def check(
     if json:
         show.as_json(result.to_json())
     elif result.ok:
+        for warning in result.warnings:
+            show.warning(warning)
         show.line(
             f"{result.database} is sound: {amount(result.revisions, 'census revisions')} verified "
             f"in {amount(result.experiments, 'experiments')}, "
             f"and {amount(result.replayed, 'instructions')} replayed."
         )
     else:
-        show.line("\n".join(map(str, result.problems[:_MAX_SHOWN])))
+        for problem in result.problems[:_MAX_SHOWN]:
+            show.line(str(problem))
         if len(result.problems) > _MAX_SHOWN:
             show.aside(f"And {len(result.problems) - _MAX_SHOWN} more; --json lists them all.")
     if not result.ok:

@@ -26,7 +26,8 @@ class Column:
 class Table:
     """`name` is a file name without its ending. The page shows the first `most` rows; the CSV holds all.
 
-    With `places`, the page rounds to so many, or to none in a column of large numbers.
+    With `places`, the page rounds to so many, or to none in a column of large numbers. A table that comes
+    `rounded`, as text, is only shown: its section holds another with all the digits, to be saved.
     """
 
     name: str
@@ -35,12 +36,13 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     most: int = 60
     places: int | None = None
+    rounded: bool = False
 
     def shown(self) -> list[Column]:
         """The first rows as text, without the columns that have nothing in them."""
         by_column = zip(*self.rows[: self.most], strict=True) if self.rows else ([] for _ in self.columns)
         return [
-            Column(name, _texts(cells, self.places), not any(isinstance(cell, str) for cell in cells))
+            Column(name, _texts(cells, self.places), all(map(_is_number, cells)))
             for name, cells in zip(self.columns, by_column, strict=True)
             if not cells or any(cell not in (None, "") for cell in cells)
         ]
@@ -111,11 +113,16 @@ class Document:
 SIMULATED = "Simulated data. These numbers come from a model; no animals were counted."
 
 
+def _is_number(cell: Cell) -> bool:
+    """A number, or one that comes as text because it is rounded already."""
+    return not isinstance(cell, str) or not cell.strip(f"0123456789+-.e%{DASH}")
+
+
 def _texts(cells: Sequence[Cell], places: int | None) -> list[str]:
     """Numbers that were rounded keep their places, so that the points line up."""
     floats = [cell for cell in cells if isinstance(cell, float)]
     if places is None:
-        places = next((n for n in range(5) if all(round(each, n) == each for each in floats)), None)
+        places = next((n for n in range(5) if all(round(value, n) == value for value in floats)), None)
     elif floats and median(map(abs, floats)) >= _LARGE:
         places = 0
     return [_text(cell, places) for cell in cells]

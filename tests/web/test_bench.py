@@ -29,7 +29,7 @@ def test_today_shows_what_is_due_the_progress_and_what_to_prepare(lab, ana):
     ana.send(ana.count("1"), "/bench/done")
     ana.count("2")
     text = ana.open("/").text
-    assert "1 of 3 done today Awaiting confirmation week 2 2 Due today week 2 3" in text
+    assert "1 of 3 done today Awaiting confirmation week 2 2 Ana Due today week 2 3" in text
     assert "40 g of medium" in text
     assert "Overdue week 2, due" in text
 

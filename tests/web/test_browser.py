@@ -12,6 +12,7 @@ from labdb.protocol.label_codes import label_code
 from tests.web.serving import COUNTS, FORECASTS, due_today
 
 expect = pytest.importorskip("playwright.sync_api", reason="the browser tests need playwright").expect
+pytestmark = pytest.mark.browser
 BENCH = "/bench?experiment=e&culture=1&day=14"
 
 
@@ -83,6 +84,23 @@ def test_a_whole_census_day_takes_only_the_keyboard(lab, tab):
         ("done", "Ana", {"L": 2, "P": 205, "A": 5}),
     ]
     assert actions(lab, "2") == ["counted", "recounted", "confirmed"]
+
+
+def test_a_doubled_enter_after_the_last_count_confirms_nothing(lab, tab):
+    due_today(lab)
+    page = tab("Ana")
+    page.goto(BENCH)
+    counting(page, 1)
+    # The second Enter comes at the worst moment: just as the instruction is shown.
+    page.evaluate(
+        """document.addEventListener("labdb:shown", () => setTimeout(() => {
+            window.focusedAtOnce = document.activeElement.tagName;
+        }, 100))"""
+    )
+    keys(page, *COUNTS.values(), "")
+    instructed(page, "Remove 99 adults.")
+    assert page.evaluate("window.focusedAtOnce") == "BODY"
+    assert actions(lab) == ["counted"]
 
 
 def test_a_scan_opens_its_bottle_and_never_confirms_or_counts(lab, tab):

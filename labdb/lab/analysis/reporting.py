@@ -8,8 +8,10 @@ from pathlib import Path
 from labdb.errors import LabError
 from labdb.exporter.csv_file import csv_text
 from labdb.lab.analysis.dynamics import dynamics_sections
+from labdb.lab.analysis.extinction import extinction_sections
 from labdb.lab.analysis.fitting import fit_sections
 from labdb.lab.analysis.stability import stability_sections
+from labdb.lab.analysis.stationary import stationary_sections
 from labdb.lab.census.flags import flag_sections, list_flags, one_step_forecasts
 from labdb.lab.census.series import history_of
 from labdb.lab.session import Lab, reading
@@ -17,6 +19,7 @@ from labdb.output import write_file
 from labdb.report.document import Document, Points, Section, Table
 from labdb.report.folder import write_folder
 from labdb.report.html import to_html
+from labdb.report.sections.counting import counting_sections
 from labdb.report.sections.design import design_section
 from labdb.report.sections.handling import deviations_section, manipulations_section
 from labdb.report.sections.periods import periods_section
@@ -30,30 +33,39 @@ Where = str | os.PathLike[str]
 
 
 def build_report(lab: Lab, experiment: str) -> Document:
+    """Gather every section that has something to show, with their findings in front."""
     with reading(lab, experiment) as transaction:
         record, history = censuses.record(transaction), history_of(transaction)
+    today, design = dt.date.today(), record.experiment
 
     def gathered(title: str, gather: Callable[[Lab, str], list[Section]]) -> list[Section]:
         try:
             return gather(lab, experiment)
-        except LabError as why:
-            return [Section(title, [str(why)])]
+        except LabError as error:
+            return [Section(title, [error.message])]
 
-    today, design = dt.date.today(), record.experiment
     flagged = {(flag.culture or "", flag.day) for flag in list_flags(lab, experiment) if flag.about_counts}
-    opening = design_section(record, today)
-    series = series_section(record, one_step_forecasts(lab, experiment), flagged)
-    dynamics, fit = gathered("Dynamics", dynamics_sections), gathered("Fit", fit_sections)
-    stability, periods = gathered("Stability", stability_sections), periods_section(record)
+    forecasts = {} if design.landscapes else one_step_forecasts(lab, experiment)
+    opening = design_section(record, today, history)
+    series = series_section(record, forecasts, flagged)
+    fit = gathered("Fit", fit_sections)
+    dynamics = gathered("Dynamics", dynamics_sections)
+    from_counts = [
+        *gathered("Stability", stability_sections),
+        *gathered("Extinction", extinction_sections),
+        *gathered("Stationary distribution", stationary_sections),
+    ]
+    periods = periods_section(record)
+    handling = [manipulations_section(record), *counting_sections(record)]
     attention = [deviations_section(record, history), *gathered("Flags", flag_sections)]
+
     # How good the fit is comes before what it predicts.
-    telling = (opening, *attention, periods, *fit, *dynamics, *stability)
-    body = [opening, series, *dynamics, *fit, *stability, periods, manipulations_section(record), *attention]
-    empty = [f"{section.title}. {section.excuse}" for section in body if section.excuse]
+    by_importance = [opening, *attention, series, periods, *fit, *dynamics, *from_counts, *handling]
+    findings = [finding for section in by_importance for finding in section.findings]
+    body = [opening, series, *dynamics, *fit, *from_counts, periods, *handling, *attention]
     sections = [
-        Section("Findings", [Points([line for section in telling for line in section.findings])]),
-        *(section for section in body if not section.excuse),
-        *([Section("Nothing to show", [Points(empty)])] if empty else []),
+        Section("Findings", [Points(findings)]),
+        *(section for section in body if section.parts and not section.excuse),
         provenance_section(record, history),
     ]
     subtitle = " · ".join(filter(None, [design.protocol.title, f"report of {today}"]))
@@ -61,12 +73,18 @@ def build_report(lab: Lab, experiment: str) -> Document:
 
 
 def report_html(lab: Lab, experiment: str) -> str:
-    """The report as one self-contained page."""
+    """The report as one self-contained page.
+
+    Example: `page = labdb.report_html(lab, "chaos")`
+    """
     return to_html(build_report(lab, experiment))
 
 
 def report_pdf(lab: Lab, experiment: str, *, paper: str = "a4") -> bytes:
-    """The report as a PDF, on a4 or letter paper."""
+    """The report as a PDF, on a4 or letter `paper`.
+
+    Example: `Path("report.pdf").write_bytes(labdb.report_pdf(lab, "chaos", paper="letter"))`
+    """
     return _pdf(build_report(lab, experiment), paper)
 
 
@@ -81,7 +99,10 @@ def write_report(
 ) -> Path:
     """Write the report as HTML or PDF, by the ending of `output`.
 
-    `files` is a folder for each figure as SVG and PNG, and each table, whole, as CSV.
+    `files` is a folder for each figure as SVG and PNG, and each table, whole, as CSV. `paper` is a4 or
+    letter, for a PDF.
+
+    Example: `labdb.write_report(lab, "chaos", "report.html", files="figures")`
     """
     ending = Path(output).suffix.lower()
     if ending not in (".html", ".htm", ".pdf"):
@@ -94,11 +115,12 @@ def write_report(
 
 
 def write_parts(document: Document, folder: Where) -> None:
+    """Save each figure and each table of a report as files in a folder."""
     mark = "-simulated" if document.simulated else ""
     files: dict[str, str | bytes] = {}
     for part in document.parts():
         if isinstance(part, Plot):
             files |= {f"{part.name}{mark}.{form}": part.render(form, 300) for form in ("svg", "png")}
-        elif isinstance(part, Table):
+        elif isinstance(part, Table) and not part.rounded:
             files[f"{part.name}{mark}.csv"] = csv_text(part.columns, part.rows)
     write_folder(folder, files)

@@ -41,8 +41,10 @@ function compare(marker) {
   const draft = read(marker.dataset.leftover);
   if (!draft) return;
   const counted = JSON.parse(marker.dataset.counted);
+  const readings = JSON.parse(marker.dataset.readings);
   const typed = Object.entries(draft.values).filter(([name]) => name.startsWith("count."));
-  if (typed.every(([name, text]) => total(text) === counted[name.slice(6)])) return drop(marker.dataset.leftover);
+  const agrees = ([name, text]) => total(text) === counted[name.slice(6)] || text.trim() === readings[name.slice(6)];
+  if (typed.every(agrees)) return drop(marker.dataset.leftover);
   const url = new URL(location);
   for (const [name, text] of typed) url.searchParams.set(name.replace("count.", "mine."), text);
   visit(url, { replace: true });

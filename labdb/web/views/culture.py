@@ -2,16 +2,23 @@
 
 from fastapi import APIRouter, Request, Response
 
+from labdb.experiment.typed import as_entered, read_typed
+from labdb.experiment.weighing import done_as_prescribed
 from labdb.lab.census.corrections import correct_census, move_census, void_census
 from labdb.lab.census.entry import get_census
 from labdb.lab.census.flags import list_flags, one_step_forecasts
 from labdb.lab.census.series import get_history, load_record
-from labdb.lab.experiments import add_note, mark_culture
+from labdb.lab.cultures import mark_culture
+from labdb.lab.experiments import add_note
+from labdb.lab.inputs import clean_note
+from labdb.lab.photos import list_photos
 from labdb.lab.session import Lab
 from labdb.web.access import Technician, Viewer
 from labdb.web.charts import panels
+from labdb.web.count_fields import about_bottle, adjustment_from
 from labdb.web.forms import Fields, Form, is_recent
 from labdb.web.replies import go_to, page
+from labdb.web.which_held import question_page
 
 router = APIRouter()
 
@@ -22,7 +29,9 @@ def culture(request: Request, lab: Viewer, experiment: str, culture: str) -> Res
     series = record.series[culture]
     # Only the bands of counts that are in: the next one's would bias whoever makes it.
     forecasts = one_step_forecasts(lab, experiment, [culture])
-    bands = {each.day: forecasts.get((culture, each.day), {}) for each in series if each.status != "missed"}
+    bands = {
+        census.day: forecasts.get((culture, census.day), {}) for census in series if census.status != "missed"
+    }
     return page(
         request,
         "culture",
@@ -31,13 +40,15 @@ def culture(request: Request, lab: Viewer, experiment: str, culture: str) -> Res
         series=series,
         panels=panels(record.experiment.protocol, series, bands),
         flags=list_flags(lab, experiment, status="all", cultures=[culture]),
+        as_prescribed=done_as_prescribed,
+        pictures=list_photos(lab, experiment, culture),
         trail=get_history(lab, experiment, culture),
     )
 
 
 @router.post("/culture/note")
 def note(lab: Technician, form: Form) -> Response:
-    note_once(lab, form["experiment"], form["note"], form["culture"])
+    note_once(lab, form["experiment"], clean_note(form["note"]), form["culture"])
     return _back(form, "notes")
 
 
@@ -61,26 +72,37 @@ def correction(request: Request, lab: Technician, experiment: str, culture: str,
     return page(
         request,
         "correct",
-        experiment=stored.experiment,
-        bottle=stored.experiment.cultures[stored.census.culture],
+        typed=as_entered(stored.census),
         census=stored.census,
         flags=stored.assessment.flags,
-        place={"experiment": experiment, "culture": culture, "day": day},
+        **about_bottle(stored.experiment, stored.census.culture, day),
     )
 
 
 @router.post("/correct")
-def correct(lab: Technician, form: Form) -> Response:
+def correct(request: Request, lab: Technician, form: Form) -> Response:
     """Only fields that were edited are corrected, so a colleague's correction of another is not undone."""
 
     def edited(prefix: str) -> dict[str, str]:
         was = form.under(f"was.{prefix}")
         return {name: typed for name, typed in form.under(prefix).items() if typed != was.get(name)}
 
+    counts = edited("count") | {name: typed or "NA" for name, typed in edited("measure").items()}
+    if question := question_page(request, lab, form, counts):
+        return question
+    adjust = edited("adjust")
+    if returned := edited("returned"):
+        stored = get_census(lab, **form.place)
+        protocol = stored.experiment.protocol
+        adjust |= adjustment_from(
+            protocol, stored.census.counted | read_typed(protocol, counts).counts, returned
+        )
     correct_census(
         lab,
-        counts=edited("count"),
-        adjust=edited("adjust"),
+        counts=counts,
+        adjust=adjust,
+        keep=form.under("held") or None,
+        medium_g=edited("detail").get("medium_g") or None,
         date=edited("detail").get("date"),
         counted_by=edited("detail").get("counted_by"),
         reason=form["reason"],

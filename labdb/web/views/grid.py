@@ -1,46 +1,62 @@
 """The grid: a paper sheet typed or pasted in, previewed, saved, and then confirmed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from fastapi import APIRouter, Request, Response
 
 from labdb.experiment.layout import counting_order
+from labdb.experiment.repeats import Repeated
 from labdb.experiment.schedule import day_of
+from labdb.experiment.weighing import done_as_prescribed
 from labdb.lab.census.agenda import get_agenda
 from labdb.lab.census.grid import add_grid, confirm_grid, get_grid
 from labdb.web.access import Technician
+from labdb.web.count_fields import about_census
 from labdb.web.forms import Form
 from labdb.web.replies import go_to, page
 
 router = APIRouter()
 _MAX_COLUMNS = 100
+_AGAIN: dict[str, Repeated] = {"sheet": "sheet", "tray": "tray"}
 
 
 @router.get("/grid")
 def grid(
-    request: Request, lab: Technician, experiment: str, day: int | None = None, week: float | None = None
+    request: Request,
+    lab: Technician,
+    experiment: str,
+    day: int | None = None,
+    week: float | None = None,
+    again: Repeated | None = None,
 ) -> Response:
+    """With `again`, the saved rows are blank: to type the same sheet twice, or a second person's counts."""
     agenda = get_agenda(lab, experiment)
     design = agenda.experiment
+    due_on = Counter(task.day for task in agenda.to_do or agenda.tasks)
     if day is None and week is None:
-        soonest = min((task.day for task in agenda.tasks), default=design.protocol.last_day or 0)
-        return go_to("/grid", experiment=experiment, day=soonest)
+        commonest = max(due_on, key=due_on.__getitem__, default=design.protocol.last_day or 0)
+        return go_to("/grid", experiment=experiment, day=commonest)
     day = day_of(design.protocol, {"day": day, "week": week})
     stored = {
-        name: each for name, each in get_grid(lab, experiment, day).items() if each.census.status != "missed"
+        name: entry
+        for name, entry in get_grid(lab, experiment, day).items()
+        if entry.census.status != "missed"
     }
     order = counting_order(design, day)
-    blank = [name for name in order if name not in stored and design.cultures[name].runs_on(day)]
+    blank = [name for name in order if name not in stored and design.cultures[name].counted_on(day)]
+    if again:
+        blank, stored = [name for name in order if name in stored], {}
     return page(
         request,
         "grid",
-        experiment=design,
-        day=day,
+        as_prescribed=done_as_prescribed,
+        again=again,
+        other_days={other: number for other, number in sorted(due_on.items()) if other != day},
         today=agenda.date,
         due=blank and design.due_date(blank[0], day),
-        asked=design.version_on(day).protocol.asked,
         blank=blank,
         stored=[stored[name] for name in order if name in stored],
+        **about_census(design, day),
     )
 
 
@@ -54,7 +70,14 @@ def enter(request: Request, lab: Technician, form: Form) -> Response:
     experiment, day, preview = form["experiment"], form.whole("day"), not form["save"]
     given = {culture: counts for culture, counts in rows.items() if any(counts.values())}
     result = add_grid(
-        lab, experiment, day, given, date=form["date"], counted_by=form["counted_by"].strip(), preview=preview
+        lab,
+        experiment,
+        day,
+        given,
+        date=form["date"],
+        counted_by=form["counted_by"].strip(),
+        preview=preview,
+        again=_AGAIN.get(form["again"]),
     )
     if not preview:
         return go_to("/grid", experiment=experiment, day=day)
