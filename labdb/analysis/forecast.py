@@ -1,28 +1,26 @@
 """The coming censuses: many possible futures of each culture, under the protocol's rules."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
-from labdb.analysis.transitions import model_rates
-from labdb.dynamics.conditions import values_under
+from labdb.advice import Message, WayOut
 from labdb.errors import LabError
+from labdb.experiment.batch import Batch, ByStage
 from labdb.experiment.census import Census
-from labdb.experiment.experiment import Experiment
+from labdb.experiment.growth import Growth
 from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
-from labdb.models.noise import draw
 from labdb.models.sets import ParameterSet
 from labdb.protocol.counts import Counts
-from labdb.protocol.fields import MAX_CENSUSES
-from labdb.protocol.resolved import Treatment
-from labdb.protocol.tray import CannotPrescribe, Previous, Ring, Tray
-from labdb.words import listing, some_of, week_of, when
+from labdb.protocol.engine import Handled
+from labdb.serialise import Serialisable
+from labdb.words import some_of, week_of, when
 
-if TYPE_CHECKING:
-    import pandas as pd
+# The most futures to step at once, which bounds the memory.
+_MAX_COLUMNS = 200_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class ForecastParameters:
 
 
 @dataclass(frozen=True)
-class Band:
+class ForecastBand:
     """The median, and the limits of the middle 95%."""
 
     low: int
@@ -44,213 +42,223 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastCensus(Serialisable):
     """The stages after the imposed rates; and the chance that no animal is returned to the bottle."""
+
+    json_also: ClassVar = ("week",)
 
     culture: str
     treatment: str
     day: int
-    stages: dict[str, Band]
+    stages: dict[str, ForecastBand]
     extinction: float
 
     @property
     def week(self) -> int | float:
+        """The elapsed week."""
         return week_of(self.day)
 
 
-@dataclass(frozen=True)
-class Forecast:
-    experiment: str
-    simulated: bool
-    basis: str
-    paths: int
-    seed: int
-    censuses: list[Outlook]
-    warnings: list[str]
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"censuses": [asdict(each) | {"week": each.week} for each in self.censuses]}
-
-    def table(self) -> "pd.DataFrame":
-        """One row for each stage of each coming census."""
-        import pandas as pd
-
-        return pd.DataFrame(
-            {"culture": each.culture, "treatment": each.treatment, "week": each.week, "day": each.day}
-            | {"stage": stage, **asdict(band), "extinction": each.extinction, "simulated": self.simulated}
-            for each in self.censuses
-            for stage, band in each.stages.items()
-        )
-
-
-def outlooks(
+def forecast_censuses(
     record: Record,
-    footings: Mapping[str, ForecastParameters],
+    parameters: Mapping[str, ForecastParameters],
     cultures: Sequence[str],
     censuses: int,
     paths: int,
     seed: int,
-) -> tuple[list[Outlook], list[str]]:
-    """The next `censuses` of each culture, and warnings. A ring's vials are run together."""
-    experiment, units = record.experiment, dict[tuple[str | None, str], list[str]]()
-    for each in experiment.cultures.values():
-        if each.status == "active":
-            units.setdefault((each.ring, "" if each.ring else each.id), []).append(each.id)
-    found: list[Outlook] = []
-    skipped = {
-        "it is no longer active": [name for name in cultures if experiment.cultures[name].status != "active"]
-    }
-    warnings = []
-    for place, names in enumerate(units.values()):
-        if wanted := [name for name in names if name in cultures]:
-            footing = footings[experiment.cultures[names[0]].treatment]
-            # Its own stream, so that a culture's forecast is the same whichever others are asked for.
-            futures = _Futures(record, names, footing, paths, np.random.default_rng([seed, place]))
-            try:
-                found += [each for each in list(futures.run(censuses)) if each.culture in wanted]
-            except LabError as error:
-                skipped.setdefault(str(error), []).extend(wanted)
-            warnings += futures.warnings
-    refusals = [
-        f"No forecast for culture{'s' * (len(names) > 1)} {some_of(names)}: {why.rstrip('.')}."
-        for why, names in skipped.items()
-        if names
-    ]
+) -> tuple[list[ForecastCensus], list[str]]:
+    """The next `censuses` of each culture, and warnings. A ring or a line is run as a whole."""
+    experiment, order = record.experiment, {name: place for place, name in enumerate(cultures)}
+    stopped = [name for name in cultures if experiment.cultures[name].status != "active"]
+    skipped: dict[str, list[str]] = {"it is no longer active": stopped} if stopped else {}
+    found: list[ForecastCensus] = []
+    warnings: list[str] = []
+    for place, names in enumerate(_active_units(record)):
+        if not (wanted := [name for name in names if name in order]):
+            continue
+        basis = parameters[experiment.cultures[names[0]].treatment]
+        # Its own stream, so that a culture's forecast is the same whichever others are asked for.
+        rng = np.random.default_rng([seed, place])
+        try:
+            origin = _origin(record, names, basis.model)
+            coming = list(
+                _bands(record, origin, _batch(record, [origin], basis, paths, rng), censuses, warnings)
+            )
+        except LabError as error:
+            skipped.setdefault(error.message, []).extend(wanted)
+        else:
+            found += [census for census in coming if census.culture in order]
+    refusals = [_refusal(why, names) for why, names in skipped.items()]
     if not found:
-        raise LabError(" ".join(refusals) or "There is no culture to forecast.")
-    if (last := experiment.protocol.last_day) is not None and any(each.day > last for each in found):
+        raise LabError(*refusals or ["There is no culture to forecast."])
+    if (last := experiment.protocol.last_day) is not None and any(census.day > last for census in found):
         warnings.append(
             f"The protocol ends at {when(last)}. Beyond it, rules with no end are taken to go on."
         )
-    order = {name: place for place, name in enumerate(cultures)}
-    return sorted(found, key=lambda each: order[each.culture]), [*refusals, *dict.fromkeys(warnings)]
+    return sorted(found, key=lambda census: order[census.culture]), [*refusals, *dict.fromkeys(warnings)]
 
 
-def _returned(census: Census | None) -> Counts:
-    """An instruction that is still pending is taken as carried out."""
+def stock_futures(
+    record: Record,
+    parameters: Mapping[str, ForecastParameters],
+    cultures: Sequence[str],
+    *,
+    censuses: int = 2,
+    paths: int = 400,
+    seed: int = 0,
+) -> dict[tuple[str, int], ByStage]:
+    """By culture and day, the animals of each stage that each future takes from stock.
+
+    The record need hold only the last few censuses. A culture that cannot be forecast is left out.
+    """
+    wanted, rng = set(cultures), np.random.default_rng(seed)
+    alike: dict[object, list[_Origin]] = {}
+    for names in _active_units(record):
+        first = record.experiment.cultures[names[0]]
+        if wanted.isdisjoint(names) or first.treatment not in parameters:
+            continue
+        try:
+            origin = _origin(record, names, parameters[first.treatment].model)
+        except LabError:
+            continue
+        # Rings and lines may have lost members, so each is stepped apart.
+        kind = first.unit if first.ring or first.landscape else first.treatment
+        alike.setdefault((kind, origin.day, *origin.media), []).append(origin)
+
+    futures: dict[tuple[str, int], ByStage] = {}
+    at_once = max(_MAX_COLUMNS // paths, 1)
+    for origins in alike.values():
+        basis = parameters[record.experiment.cultures[origins[0].names[0]].treatment]
+        for start in range(0, len(origins), at_once):
+            some = origins[start : start + at_once]
+            try:
+                futures |= _stock(record, some, _batch(record, some, basis, paths, rng), censuses)
+            except LabError:
+                break
+    return {place: stock for place, stock in futures.items() if place[0] in wanted}
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Where the futures of one culture, ring or line start. `state` has a column for each of `names`."""
+
+    names: list[str]
+    day: int
+    state: Array
+    media: list[float | None]
+    asides: list[list[dict[str, int]]]
+
+
+def _active_units(record: Record) -> Iterator[list[str]]:
+    for members in record.experiment.units.values():
+        if names := [culture.id for culture in members if culture.status == "active"]:
+            yield names
+
+
+def _origin(record: Record, names: list[str], model: Model) -> _Origin:
+    """The latest census at which the whole state of every culture is known."""
+    protocol = record.experiment.protocol
+    by_day = [{census.day: census for census in record.series.get(name, [])} for name in names]
+    for day in reversed(by_day[0]):
+        days = [protocol.day_before(day, lag) for lag in range(model.lags + 1)]
+        states = [[_returned(record, own, earlier, model) for own in by_day] for earlier in days]
+        rows = [[counts.get(stage) for counts in state] for state in states for stage in model.stages]
+        if not np.isnan(state := np.array(rows, dtype=float)).any():
+            latest = [own[day] for own in by_day]
+            asides = [census.instruction.aside if census.instruction else [] for census in latest]
+            return _Origin(names, day, state, [census.medium_g for census in latest], asides)
+    raise LabError("no census has all the counts that the model starts from")
+
+
+def _returned(record: Record, series: Mapping[int, Census], day: int, model: Model) -> Counts:
+    """An instruction that is still pending is taken as carried out. What does not exist yet is none."""
+    protocol, census = record.experiment.protocol, series.get(day)
     if census is None:
-        return {}
-    return (
+        return dict.fromkeys(model.stages, 0) if day < 0 and model.starts_empty else {}
+    returned = (
         census.instruction.returned if census.status == "pending" and census.instruction else census.returned
     )
+    asked = protocol.asked_at(protocol.census_of(day))
+    return {stage: 0 if count is None and stage not in asked else count for stage, count in returned.items()}
 
 
-def _open_ended(experiment: Experiment, culture: str, day: int) -> Treatment:
-    treatment, interval = experiment.treatment(culture, day), experiment.protocol.interval_days
-    return replace(
-        treatment, windows=tuple(rule.censuses(interval, MAX_CENSUSES) for rule in treatment.rules)
-    )
+def _batch(
+    record: Record,
+    origins: Sequence[_Origin],
+    basis: ForecastParameters,
+    paths: int,
+    rng: np.random.Generator,
+) -> Batch:
+    """The columns run through the origins' cultures, once for each path."""
+    first, protocol = origins[0], record.experiment.protocol
+    state = np.concatenate([origin.state for origin in origins], axis=1)
+    varied = {name: np.repeat(np.resize(draws, paths), state.shape[1]) for name, draws in basis.draws.items()}
+    asides = [aside for origin in origins for aside in origin.asides]
+    vials = []
+    for vial in range(max(map(len, asides))):
+        held = [aside[vial] if vial < len(aside) else {} for aside in asides]
+        vials.append(
+            {stage: np.tile([own.get(stage, 0) for own in held], paths) for stage in basis.model.stages}
+        )
+    growth = Growth(basis.model, basis.values, rng, protocol.max_count, varied=varied)
+    return Batch(record.experiment, first.names, growth, first.day, np.tile(state, paths), first.media, vials)
 
 
-@dataclass
-class _Futures:
-    """Of one culture or one ring. States are (size, cultures, paths)."""
+def _steps(
+    record: Record, names: Sequence[str], batch: Batch, censuses: int, warnings: list[str]
+) -> Iterator[tuple[Handled, list[int]]]:
+    """Step a batch on. With each census comes the places of the cultures for which it is a coming one."""
+    latest = [record.series[name][-1].day for name in names]
+    ends = [record.experiment.protocol.day_after(day, censuses) for day in latest]
+    while batch.day < max(ends):
+        tally = batch.grow()
+        handled = batch.handle(tally)
+        batch.settle(tally, handled)
+        if tally.outgrown.any():
+            warnings.append(f"Some futures outgrow max_count, {batch.growth.most}, and are held there.")
+        warnings += [f"In some futures {why}; those are left as they are." for why in handled.failures]
+        yield handled, [place for place, end in enumerate(ends) if latest[place] < tally.day <= end]
 
-    record: Record
-    names: list[str]
-    footing: ForecastParameters
-    paths: int
-    rng: np.random.Generator
-    warnings: list[str] = field(default_factory=list)
 
-    def run(self, censuses: int) -> Iterator[Outlook]:
-        experiment, model = self.record.experiment, self.footing.model
-        interval = experiment.protocol.interval_days
-        start, state = self._start()
-        latest = {name: self.record.series[name][-1].day for name in self.names}
-        medium = start.medium_g
-        for day in range(start.day + interval, max(latest.values()) + censuses * interval + 1, interval):
-            treatment, number = _open_ended(experiment, self.names[0], day), day // interval
-            foreign, _ = model_rates(model, treatment, number)
-            rates = {name: rate for name, rate in treatment.rates_at(number).items() if name not in foreign}
-            imposed = self._step(state, rates, medium)
-            returned = self._handled(treatment, day, foreign, state, medium, imposed)
-            state, medium = model.shift(state, returned), treatment.medium_after(number, experiment.seed)
-            limits = np.quantile(imposed, [0.025, 0.5, 0.975], axis=2, method="inverted_cdf").astype(int)
-            for place, name in enumerate(self.names):
-                if latest[name] < day <= latest[name] + censuses * interval:
-                    bands = {s: Band(*limits[:, row, place].tolist()) for row, s in enumerate(model.stages)}
-                    yield Outlook(
-                        name, treatment.name, day, bands, float(np.mean(state[:, place].sum(axis=0) == 0))
-                    )
+def _bands(
+    record: Record, origin: _Origin, batch: Batch, censuses: int, warnings: list[str]
+) -> Iterator[ForecastCensus]:
+    names, size = origin.names, len(origin.names)
+    if later := [name for name in names if record.series[name][-1].day > origin.day]:
+        warnings.append(
+            f"The forecast for {some_of(later)} starts from {when(origin.day)}, "
+            "the last census at which all that was returned is known."
+        )
+    treatment = record.experiment.cultures[names[0]].treatment
+    for handled, places in _steps(record, names, batch, censuses, warnings):
+        nothing = np.zeros(batch.state.shape[1], dtype=int)
+        imposed = np.array([handled.imposed.get(stage, nothing) for stage in batch.growth.stages])
+        by_culture = imposed.reshape(len(imposed), -1, size)
+        limits = np.quantile(by_culture, [0.025, 0.5, 0.975], axis=1, method="inverted_cdf").T.tolist()
+        extinct = np.mean(batch.state.sum(axis=0).reshape(-1, size) == 0, axis=0).tolist()
+        for place in places:
+            by_stage = zip(batch.growth.stages, limits[place], strict=True)
+            bands = {stage: ForecastBand(*band) for stage, band in by_stage}
+            yield ForecastCensus(names[place], treatment, batch.day, bands, extinct[place])
 
-    def _start(self) -> tuple[Census, Array]:
-        """The latest census at which the whole state of every vial is known."""
-        model, interval = self.footing.model, self.record.experiment.protocol.interval_days
-        by_day = [{each.day: each for each in self.record.series[name]} for name in self.names]
-        for census in reversed(self.record.series[self.names[0]]):
-            days = [census.day - lag * interval for lag in range(model.lags + 1)]
-            counts = [
-                [_returned(own.get(day)).get(s) for own in by_day] for day in days for s in model.stages
-            ]
-            if not np.isnan(state := np.array(counts, dtype=float)).any():
-                if later := [
-                    name for name, own in zip(self.names, by_day, strict=True) if max(own) > census.day
-                ]:
-                    self.warnings.append(
-                        f"The forecast for {some_of(later)} starts from {when(census.day)}, "
-                        "the last census at which all that was returned is known."
-                    )
-                if census.instruction and census.instruction.aside:
-                    self.warnings.append(
-                        "Animals in refuges are forecast as if they shared their culture's bottle."
-                    )
-                return census, np.repeat(state[..., None], self.paths, axis=2)
-        raise LabError("no census has all the counts that the model starts from")
 
-    def _step(self, state: Array, rates: dict[str, float], medium_g: float | None) -> Array:
-        model, own, draws = self.footing.model, self.footing.values, self.footing.draws
-        if lacking := [name for name in model.estimated if name not in own.values and name not in rates]:
-            raise LabError(f"the fit could not estimate {listing(lacking)}; fit again with --fix")
-        values: dict[str, Any] = dict(values_under(own, model, rates, medium_g))
-        values |= {name: np.resize(each, self.paths) for name, each in draws.items() if name not in rates}
-        with np.errstate(all="ignore"):
-            stages = draw(model, state, values, own.noise, self.rng, manipulated=bool(rates), lattice=True)
-            exact = model.predict(state, values, lattice=True)
-        for row, stage in enumerate(model.stages):
-            if (names := model.equation_parameters(stage)) and names <= rates.keys():
-                stages[row] = exact[row]
-        most = self.record.experiment.protocol.max_count
-        if not (stages <= most).all():
-            self.warnings.append(f"Some futures outgrow max_count, {most}, and are held there.")
-        return np.clip(np.nan_to_num(stages, nan=most), 0, most)
+def _stock(
+    record: Record, origins: Sequence[_Origin], batch: Batch, censuses: int
+) -> dict[tuple[str, int], ByStage]:
+    names = [name for origin in origins for name in origin.names]
+    last_day, futures = record.experiment.protocol.last_day, {}
+    for handled, places in _steps(record, names, batch, censuses, []):
+        if last_day is not None and batch.day > last_day:
+            break
+        for place in places:
+            own = {stage: stock[place :: len(names)] for stage, stock in handled.stock.items()}
+            futures[names[place], batch.day] = own
+    return futures
 
-    def _handled(
-        self,
-        treatment: Treatment,
-        day: int,
-        foreign: set[str],
-        before: Array,
-        medium_g: float | None,
-        imposed: Array,
-    ) -> Array:
-        """What is returned, once the rules that the model has not stood in for are applied to each future."""
-        experiment, model = self.record.experiment, self.footing.model
-        protocol, stages = experiment.version_on(day).protocol, model.stages
-        number = day // protocol.interval_days
-        in_force = treatment.rules_at(number)
-        rules = [rule for rule in in_force if rule.changes() and rule.rates().keys() <= foreign]
-        if not rules:
-            return imposed
-        rates = {name: rate for rule in in_force for name, rate in rule.rates().items()}
-        unknown: Counts = dict.fromkeys(protocol.stage_names)
 
-        def by_vial(rows: list[list[int]]) -> dict[str, Counts]:
-            return {
-                name: unknown | dict(zip(stages, row, strict=True))
-                for name, row in zip(self.names, rows, strict=True)
-            }
-
-        returned = []
-        futures = (map(by_vial, each[: len(stages)].astype(int).T.tolist()) for each in (before, imposed))
-        try:
-            for was, now in zip(*futures, strict=True):
-                for name, counts in now.items():
-                    previous, ring = Previous(was[name], medium_g), Ring(now, name)
-                    tray = Tray(protocol, treatment, number, previous, counts, dict(counts), rates, ring)
-                    for rule in rules:
-                        rule.step(tray)
-                    returned.append([tray.counts[stage] for stage in stages])
-        except (LabError, CannotPrescribe):
-            raise LabError(f"the {model.name} model does not give every count that the rules need") from None
-        return np.array(returned, dtype=float).reshape(self.paths, len(self.names), -1).T
+def _refusal(why: str, names: list[str]) -> Message:
+    cultures = f"culture{'s' * (len(names) > 1)} {some_of(names)}"
+    reason = why[:1].lower() + why[1:].rstrip(".")
+    lacks_value = isinstance(why, Message) and why.cause == "not-estimated"
+    way_out = WayOut("Fit again with its value fixed", "fit", fix=...) if lacks_value else None
+    return Message(f"No forecast for {cultures}: {reason}.", way_out)

@@ -1,5 +1,6 @@
 """labdb forecast."""
 
+from itertools import groupby
 from typing import Annotated
 
 import typer
@@ -31,21 +32,15 @@ def forecast(
     if json:
         show.as_json(result.to_json())
         return
-    show.heading(f"{result.experiment}{' (simulated)' * result.simulated}: forecast from {result.basis}")
-    show.line(
-        f"The median and 95% band of {result.paths} futures, after any imposed rates (seed {result.seed}).\n"
-    )
-    unit = "day" if any(each.day % 7 for each in result.censuses) else "week"
-    show.table(
-        ["culture", "treatment", unit, *result.censuses[0].stages, "extinct"],
-        (
-            [
-                *(each.culture, each.treatment, getattr(each, unit)),
-                *(f"{band.median} ({band.low} to {band.high})" for band in each.stages.values()),
-                f"{each.extinction:.1%}",
-            ]
-            for each in result.censuses
-        ),
-    )
+    from labdb.report.sections.forecast import forecast_rows
+
+    show.heading(show.fitted(result.headline()))
+    show.line(show.fitted(result.method) + "\n")
+    columns, rows = forecast_rows(result.censuses, result.record.experiment.protocol.time_unit)
+    # The treatment is a culture's heading, which leaves room for the bands.
+    for (culture, treatment), own in groupby(rows, key=lambda row: row[:2]):
+        show.heading(f"Culture {culture}, {treatment}")
+        show.table(columns[2:], (row[2:] for row in own))
+        show.line()
     for text in result.warnings:
         show.warning(text)

@@ -3,7 +3,7 @@
 from json import dumps
 from pathlib import Path
 from textwrap import fill
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -14,15 +14,18 @@ from labdb.output import write_file
 from labdb.protocol import describe
 from labdb.protocol.json_schema import json_schema
 from labdb.protocol.resolved import Protocol
+from labdb.serialise import JsonObject
 from labdb.words import amount, listing
 
 app = typer.Typer()
 commands = shared.group(app, "protocol", "List, read, copy and check protocols.")
 
+_WIDTH = 80
+
 Source = Annotated[str, typer.Argument(metavar="NAME|FILE", help="A shipped protocol, or a file.")]
 
 
-def _summary(protocol: Protocol) -> dict[str, Any]:
+def _summary(protocol: Protocol) -> JsonObject:
     return {
         **{key: getattr(protocol, key) for key in ("name", "title", "citation", "assumptions", "model")},
         "stages": list(protocol.stage_names),
@@ -40,10 +43,12 @@ def list_all(json: Json = False) -> None:
     """
     found = protocols.list_protocols()
     if json:
-        show.as_json([_summary(each) for each in found])
+        show.as_json([_summary(protocol) for protocol in found])
         return
-    rows = ([each.name, each.cultures, each.last_census, each.title] for each in found)
-    show.table(["protocol", "cultures", "censuses", "title"], rows)
+    for protocol in found:
+        size = f"{amount(protocol.cultures, 'cultures')}, {amount(protocol.last_census or 0, 'censuses')}"
+        show.heading(f"{protocol.name} ({size})")
+        show.line(f"  {protocol.title}")
 
 
 @commands.command("show")
@@ -66,21 +71,21 @@ def show_one(source: Source, json: Json = False) -> None:
     for paragraph in filter(
         None, [protocol.description, protocol.citation and f"Source: {protocol.citation}.", design]
     ):
-        show.line(fill(paragraph, 100))
+        show.line(fill(paragraph, _WIDTH))
     for lines, names in alike.items():
         show.line()
         cultures = amount(sum(protocol.crossed[name].replicates for name in names), "cultures")
-        show.heading(fill(f"{listing(names)} ({cultures})", 100, break_on_hyphens=False))
+        show.heading(fill(f"{listing(names)} ({cultures})", _WIDTH, break_on_hyphens=False))
         width = max(len(span) for span, _ in lines) + 2
         for span, work in lines:
             show.line(
-                fill(work, 100, initial_indent=f"  {span:{width}}", subsequent_indent=" " * (width + 2))
+                fill(work, _WIDTH, initial_indent=f"  {span:{width}}", subsequent_indent=" " * (width + 2))
             )
     if protocol.assumptions:
         show.line()
         show.heading("Assumed, not published")
         for assumption in protocol.assumptions:
-            show.line(fill(assumption, 100, initial_indent="  - ", subsequent_indent="    "))
+            show.line(fill(assumption, _WIDTH, initial_indent="  - ", subsequent_indent="    "))
 
 
 @commands.command()
@@ -108,8 +113,8 @@ def check(source: Source, json: Json = False) -> None:
     if json:
         show.as_json(_summary(protocol) | {"warnings": warnings})
         return
-    show.line(f"{protocol.name} is in order. {' '.join(describe.design_in_words(protocol))}")
-    show.line(describe.schedule_in_words(protocol))
+    show.line(show.fitted(f"{protocol.name} is in order. {' '.join(describe.design_in_words(protocol))}"))
+    show.line(show.fitted(describe.schedule_in_words(protocol)))
     for warning in warnings:
         show.warning(warning)
 

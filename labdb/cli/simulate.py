@@ -1,6 +1,5 @@
 """labdb simulate."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +11,7 @@ from labdb.errors import LabError
 from labdb.lab.analysis.simulation import Rehearsal, rehearse, store_rehearsal
 from labdb.lab.experiments import list_experiments
 from labdb.output import write_file
-from labdb.protocol.counts import in_words
-from labdb.words import amount, number, some_of
+from labdb.report.sections.rehearsal import workload_in_words
 
 app = typer.Typer()
 
@@ -38,7 +36,9 @@ def simulate(
     ] = None,
     noise: Annotated[
         str | None,
-        typer.Option(metavar="KIND", help="log, sqrt, raw, poisson-binomial or none; else the set's own."),
+        typer.Option(
+            metavar="KIND", help="log, sqrt, raw, poisson-binomial, model or none; else the set's own."
+        ),
     ] = None,
     variances: Annotated[
         list[str] | None,
@@ -61,7 +61,7 @@ def simulate(
         )
     shared.load_models()
     lab = shared.lab() if experiment is not None else None
-    if lab and experiment in [each.name for each in list_experiments(lab)]:
+    if lab and experiment in [stored.name for stored in list_experiments(lab)]:
         raise LabError(f"There is already an experiment '{experiment}'. Choose another name.")
     rehearsal = rehearse(
         protocol,
@@ -83,14 +83,7 @@ def simulate(
     if lab and experiment is not None:
         store_rehearsal(lab, rehearsal, experiment)
     if json:
-        how = {
-            "seed": rehearsal.record.experiment.seed,
-            "method": rehearsal.method,
-            "warnings": rehearsal.notes,
-        }
-        show.as_json(
-            {"simulated": True, "experiment": experiment, **how, "workload": asdict(rehearsal.workload)}
-        )
+        show.as_json({"simulated": True, "experiment": experiment, **rehearsal.to_json()})
         return
     _show_summary(rehearsal)
     kept = [experiment and f"Stored as {experiment} (simulated).", output and f"Wrote {output}."]
@@ -98,24 +91,10 @@ def simulate(
 
 
 def _show_summary(rehearsal: Rehearsal) -> None:
-    design, work = rehearsal.record.experiment, rehearsal.workload
-    labels = design.protocol.label
-    show.heading(design.title)
-    show.line(f"Made by {rehearsal.method}.")
+    show.heading(rehearsal.record.experiment.title)
+    show.line(show.fitted(f"Made by {rehearsal.method}."))
     for note in rehearsal.notes:
         show.warning(note)
     show.line()
-    stock = f"{in_words(work.stock, labels)}; at most {in_words(work.most_stock, labels)} at one census"
-    lines = {
-        "Censuses": f"{work.censuses} of {amount(len(design.cultures), 'cultures')}, "
-        f"on {amount(work.census_days, 'days')}; {work.manipulations} need a manipulation",
-        "Counting": f"{work.animals_counted} animals; at most {work.most_counted} at one census",
-        "Founders": in_words(work.founders, labels) or "none",
-        "Stock": stock if work.stock else "none",
-        "Medium": work.medium_g
-        and f"{number(work.medium_g)} g; at most {number(work.most_medium_g)} g at one census",
-        "Died out": some_of(work.extinct),
-    }
-    for name, text in lines.items():
-        if text:
-            show.line(f"{name:10}{text}")
+    for name, text in workload_in_words(rehearsal.record).items():
+        show.line(show.fitted(text, f"{name:10}"))

@@ -1,45 +1,84 @@
-"""A whole experiment, with a model for the animals and the real engine for the hands."""
+"""A whole experiment, with a model for the animals and the bench's own engine for the hands."""
 
 import datetime as dt
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
-from labdb.dynamics.conditions import values_under
+from labdb.advice import WayOut
 from labdb.errors import LabError
+from labdb.experiment.batch import Batch, ByStage, Tally
 from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment, Version
+from labdb.experiment.growth import POOLED, Growth
 from labdb.experiment.layout import lay_out, starting_censuses
-from labdb.experiment.lifecycle import confirmed, prescribed
+from labdb.experiment.lifecycle import confirmed, instructed
 from labdb.experiment.record import Record
-from labdb.models.base import Array, Model, whole
-from labdb.models.noise import draw
+from labdb.models.base import Array, Model
 from labdb.models.sets import ParameterSet
-from labdb.protocol.counts import DEAD, Counts
-from labdb.protocol.engine import count_behind
-from labdb.protocol.load import parse_protocol
-from labdb.protocol.tray import Previous
+from labdb.protocol.counts import Counts
+from labdb.protocol.engine import Handled
+from labdb.protocol.load import parse_protocol, stored_protocol
 from labdb.words import when
 
 MAX_SIMULATED = 2_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Simulation:
-    """`exact` holds, by culture, the returned stages at each census before rounding: (censuses, stages)."""
+    """`exact` holds, by culture, the animals returned at each census before rounding: (censuses, stages)."""
 
     record: Record
     exact: Mapping[str, Array]
 
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.record.experiment.name}>"
+
 
 def draft_experiment(
-    text: str, seed: int, name: str | None = None, start: dt.date | None = None
+    text: str,
+    seed: int,
+    name: str | None = None,
+    start: dt.date | None = None,
+    *,
+    replicates: int | None = None,
+    censuses: int | None = None,
 ) -> Experiment:
-    """A protocol laid out as an experiment that is marked simulated."""
+    """A protocol laid out as an experiment that is marked simulated, perhaps at another size or length."""
     protocol = parse_protocol(text)
+    if replicates or censuses:
+        if replicates and replicates % protocol.group_size:
+            raise LabError(
+                f"The replicates must be a multiple of {protocol.group_size}, to fill rings or lines."
+            )
+        text = _resized(text, replicates, censuses)
+        # Not checked again: in a shorter run a rule may never act, which is no fault here.
+        protocol = stored_protocol(text)
     version = Version(1, 0, text, protocol)
     return Experiment(name or protocol.name, (version,), lay_out(protocol, seed), seed, start, simulated=True)
+
+
+def _resized(text: str, replicates: int | None, censuses: int | None) -> str:
+    import tomli_w
+
+    protocol, data = parse_protocol(text), tomllib.loads(text, parse_float=Decimal)
+    if replicates:
+        levels = [level for factor in data.get("factors", []) for level in factor["levels"]]
+        for settings in (data, *data.get("treatments", []), *levels):
+            if isinstance(settings, dict):
+                settings["replicates"] = replicates
+                if "withhold" in settings:
+                    settings["withhold"] = min(int(settings["withhold"]), replicates // 2)
+    if censuses and protocol.uneven:
+        data["census_days"] = [protocol.day_of(census) for census in range(1, censuses + 1)]
+        data["interval_days"] = protocol.interval_days
+    elif censuses:
+        data = {name: value for name, value in data.items() if name not in ("weeks", "days")}
+        data["censuses"] = censuses
+    return tomli_w.dumps(data)
 
 
 def simulate(
@@ -53,125 +92,133 @@ def simulate(
 ) -> Simulation:
     """Run every culture from its start, each treatment under its set of values and that set's noise.
 
-    The noise falls on the imposed state, which is what the model predicts, and the counts are worked
-    back from it. Off the lattice the animals stay real numbers: the engine sees them rounded, and
-    the whole animals that its perturbations move are added to them.
+    Off the lattice the animals stay real numbers: the engine sees them rounded, and the whole animals
+    that its perturbations move are added to them.
     """
-    last = censuses or experiment.protocol.last_census
-    if last is None:
-        raise LabError("This protocol has no end. Give it weeks, or say how many censuses to simulate.")
-    if last * len(experiment.cultures) > MAX_SIMULATED:
+    last_day = experiment.protocol.day_of(length_of_run(experiment, censuses))
+    if len(experiment.cultures) * experiment.protocol.census_of(last_day) > MAX_SIMULATED:
         raise LabError(f"That is over {MAX_SIMULATED:,} censuses. Simulate fewer weeks or cultures.")
-    series = {census.culture: [census] for census in starting_censuses(experiment)}
-    if len(series) < len(experiment.cultures):
-        raise LabError("A simulation needs the protocol's start, as in start = { L = 250, P = 5, A = 100 }.")
-
-    members: dict[str, list[str]] = {}
-    for culture in experiment.cultures.values():
-        members.setdefault(culture.treatment, []).append(culture.id)
-    rng = np.random.default_rng(seed)
+    starts, rng = first_censuses(experiment), np.random.default_rng(seed)
+    series = {name: [start] for name, start in starts.items()}
     exact: dict[str, Array] = {}
-    for treatment, names in members.items():
-        run = _Run(experiment, model, sets[treatment], [series[name] for name in names], rng, lattice)
-        exact.update(zip(names, run.through(last), strict=True))
+    for names in batches_of(experiment):
+        growth = growth_of(experiment, names[0], model, sets, rng)
+        batch = new_batch(experiment, [starts[name] for name in names], replace(growth, lattice=lattice))
+        history = [batch.state[: len(growth.stages)].copy()]
+        while batch.day < last_day:
+            _run_census(batch, [series[name] for name in names])
+            history.append(batch.state[: len(growth.stages)].copy())
+        exact.update(zip(names, np.array(history).transpose(2, 0, 1), strict=True))
     return Simulation(Record(experiment, series), exact)
 
 
-@dataclass
-class _Run:
-    """The cultures of one treatment, stepped together."""
+def length_of_run(experiment: Experiment, censuses: int | None) -> int:
+    """The number of censuses to simulate."""
+    if last := censuses or experiment.protocol.last_census:
+        return last
+    raise LabError("This protocol has no end.", WayOut("Give it weeks, or say how long to run", censuses=...))
 
-    experiment: Experiment
-    model: Model
-    values: ParameterSet
-    series: list[list[Census]]
-    rng: np.random.Generator
-    lattice: bool
 
-    def through(self, last: int) -> Array:
-        stages = self._stages([series[0].returned for series in self.series])
-        state, history = np.tile(stages, (self.model.lags + 1, 1)), [stages]
-        for number in range(1, last + 1):
-            stages = self._census(number, state)
-            state = self.model.shift(state, stages)
-            history.append(stages)
-        return np.array(history).transpose(2, 0, 1)
+def first_censuses(experiment: Experiment) -> dict[str, Census]:
+    """Each culture's founders. Refuses a protocol that does not give them."""
+    starts = {census.culture: census for census in starting_censuses(experiment)}
+    if len(starts) < len(experiment.cultures):
+        raise LabError("A simulation needs the protocol's start, as in start = { L = 250, P = 5, A = 100 }.")
+    return starts
 
-    def _stages(self, counts: list[Counts] | list[dict[str, int]]) -> Array:
-        return np.array(
-            [[each.get(stage) or 0 for each in counts] for stage in self.model.stages], dtype=float
-        )
 
-    def _draw(self, state: Array, values: dict[str, float], manipulated: bool) -> Array:
-        """Side vials grow apart from their bottle, and are counted with it."""
-        asides = [each[-1].instruction.aside if each[-1].instruction else [] for each in self.series]
-        vials = [self._stages(list(vial)) for vial in zip(*asides, strict=True)]
-        vials = [np.pad(vial, ((0, len(state) - len(vial)), (0, 0))) for vial in vials]
-        with np.errstate(over="ignore", invalid="ignore"):
-            parts = [
-                draw(
-                    self.model,
-                    part,
-                    values,
-                    self.values.noise,
-                    self.rng,
-                    manipulated=manipulated,
-                    lattice=self.lattice,
-                )
-                for part in (np.maximum(state - sum(vials), 0), *vials)
-            ]
-        stages: Array = np.maximum(sum(parts), 0)
-        return stages
-
-    def _dead(self, state: Array, values: dict[str, float]) -> list[Counts]:
-        if not (self.model.deaths and DEAD in self.experiment.protocol.asked):
-            return [{} for _ in self.series]
-        stage, rate = self.model.deaths
-        before = whole(state[self.model.stages.index(stage)]).astype(np.int64)
-        dead = self.rng.binomial(before, values[rate]) if self.values.noise else whole(before * values[rate])
-        return [{DEAD: int(count)} for count in dead]
-
-    def _census(self, number: int, state: Array) -> Array:
-        experiment, model, before = self.experiment, self.model, [each[-1] for each in self.series]
-        day = number * experiment.protocol.interval_days
-        protocol, treatment = (
-            experiment.version_on(day).protocol,
-            experiment.treatment(before[0].culture, day),
-        )
-        natural = values_under(self.values, model, {}, before[0].medium_g)
-        rates = treatment.rates_at(number)
-        # A rate that the model lacks is done to the counts, like a perturbation.
-        rates = rates if rates.keys() <= {parameter.name for parameter in model.parameters} else {}
-        drawn = self._draw(state, natural | rates, bool(rates))
-        alone = self._draw(state, natural, False) if rates else drawn
-        if not np.all(np.maximum(drawn, alone) <= protocol.max_count):
+def batches_of(experiment: Experiment) -> Iterator[list[str]]:
+    """The cultures that can be stepped together: whole rings or lines of one treatment and first day."""
+    alike: dict[tuple[str, int], list[str]] = {}
+    for members in experiment.units.values():
+        names = alike.setdefault((members[0].treatment, members[0].first_day), [])
+        names += [culture.id for culture in members]
+        if len(members) != experiment.protocol.group_size:
             raise LabError(
-                f"By {when(day)} a culture outgrows max_count, {protocol.max_count}. Check the values."
+                "A ring or line in which a culture was replaced cannot be simulated from its start."
             )
-        known = {(census.culture, census.day): census for census in before}
-        counted = []
-        for index, (census, dead) in enumerate(zip(before, self._dead(state, natural), strict=True)):
-            imposed = dict(zip(model.stages, drawn[:, index].tolist(), strict=True))
-            previous = Previous(census.returned, census.medium_g)
-            behind = count_behind(protocol, treatment, number, previous, dead, imposed) if rates else imposed
-            counts: Counts = {
-                stage: max(int((alone[row, index] if count is None else count) + 0.5), 0)
-                for row, (stage, count) in enumerate(behind.items())
-            }
-            counted.append(counts | dead)
-            known[census.culture, day] = replace(
-                census, day=day, status="waiting", counted=counted[-1], instruction=None
-            )
+    yield from alike.values()
 
-        for series, counts in zip(self.series, counted, strict=True):
-            name = series[0].culture
-            census = prescribed(experiment, name, day, counts, known)
-            if census.instruction is None or census.instruction.adjust is None:
-                raise LabError(f"The {model.name} model does not give every stage that the rules need.")
-            census = confirmed(census, census.instruction.adjust)
-            series.append(replace(census, date=experiment.due_date(name, day), action="simulated"))
-        returned = self._stages([each[-1].returned for each in self.series])
-        if self.lattice:
-            return returned
-        start = self._stages([each[-1].imposed if rates else each[-1].counted for each in self.series])
-        return np.where((returned == 0) & (start > 0), 0, np.maximum(drawn + returned - start, 0))
+
+def growth_of(
+    experiment: Experiment,
+    culture: str,
+    model: Model,
+    sets: Mapping[str, ParameterSet],
+    rng: np.random.Generator,
+) -> Growth:
+    """How a culture's animals grow: under its treatment's values, and its stand-in if the model is that."""
+    treatment = experiment.treatment(culture)
+    stand_in = treatment.stand_in if model.stages == (POOLED,) else None
+    return Growth(model, sets[treatment.name], rng, experiment.protocol.max_count, stand_in=stand_in)
+
+
+def new_batch(experiment: Experiment, starts: Sequence[Census], growth: Growth, copies: int = 1) -> Batch:
+    """Cultures at their first census; with `copies`, all of them so many times over."""
+    founders = [[start.returned.get(stage) or 0 for start in starts] for stage in growth.stages]
+    state = growth.model.first_state(np.tile(founders, copies))
+    slots = starts[: experiment.protocol.group_size]
+    names, media = [start.culture for start in slots], [start.medium_g for start in slots]
+    return Batch(experiment, names, growth, starts[0].day, state, media)
+
+
+def _run_census(batch: Batch, all_series: Sequence[list[Census]]) -> None:
+    """Add the next census to each series, by way of the same steps as at the bench."""
+    experiment, tally = batch.experiment, batch.grow()
+    if tally.outgrown.any():
+        raise LabError(
+            f"By {when(tally.day)} a culture outgrows max_count, {batch.growth.most}. Check the values."
+        )
+    counted = [_as_counted(experiment, series[0].culture, tally, i) for i, series in enumerate(all_series)]
+    known = {(census.culture, census.day): census for census in counted}
+    known |= {(series[-1].culture, series[-1].day): series[-1] for series in all_series}
+    for series, waiting in zip(all_series, counted, strict=True):
+        census = instructed(experiment, waiting, known, lenient=True)
+        assert census.instruction is not None
+        if census.instruction.adjust is None:
+            raise _no_instruction(batch, tally, census)
+        series.append(confirmed(census, census.instruction.adjust))
+    done = [series[-1] for series in all_series]
+    asides = [census.instruction.aside if census.instruction else [] for census in done]
+    vials = [
+        _by_stage([aside[vial] if vial < len(aside) else {} for aside in asides])
+        for vial in range(max(map(len, asides)))
+    ]
+    imposed, returned = (
+        _by_stage([getattr(census, state) for census in done]) for state in ("imposed", "returned")
+    )
+    batch.settle(tally, Handled(imposed, returned, {}, vials, []))
+
+
+def _as_counted(experiment: Experiment, culture: str, tally: Tally, column: int) -> Census:
+    unknown: Counts = dict.fromkeys(experiment.protocol.stage_names)
+    counts = unknown | {name: int(count[column]) for name, count in tally.counted.items()}
+    estimates = {stage: readings.estimate(column) for stage, readings in tally.readings.items()}
+    return Census(
+        culture,
+        experiment.protocol.census_of(tally.day),
+        tally.day,
+        "waiting",
+        counts,
+        unknown,
+        unknown,
+        date=experiment.due_date(culture, tally.day),
+        action="simulated",
+        estimates={stage: estimate for stage, estimate in estimates.items() if estimate},
+    )
+
+
+def _no_instruction(batch: Batch, tally: Tally, census: Census) -> LabError:
+    """The rules for many cultures refuse if the model lacks a count; otherwise a rule failed on this one."""
+    batch.handle(tally)
+    assert census.instruction is not None
+    return LabError(
+        f"The simulation stops at {when(census.day)}, where culture {census.culture} would be told:",
+        census.instruction.order,
+        cause="rule-failed",
+    )
+
+
+def _by_stage(states: Sequence[Mapping[str, int | None]]) -> ByStage:
+    stages = {stage: None for state in states for stage, count in state.items() if count is not None}
+    return {stage: np.array([state.get(stage) or 0 for state in states]) for stage in stages}

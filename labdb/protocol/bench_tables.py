@@ -39,6 +39,7 @@ class Counting(Table):
     reference: Positive = key("How many animals are counted out and weighed as the reference.", 50)
     cv: Share = key("The coefficient of variation of one animal's weight.", Decimal("0.12"))
     balance_g: Grams | None = key("The balance's step in grams; otherwise the last digit that is typed.")
+    mean_mg: Grams = key("One animal's weight in mg, for simulations.", Decimal("2.6"))
     from_census: Whole = key("Before this census the stage does not exist, and is not asked for.", 0)
 
     @model_validator(mode="after")

@@ -181,8 +181,9 @@ def _check_stand_in(protocol: Protocol, stand_in: StandIn) -> None:
     if sum(stand_in.split.values()) != 1:
         raise refusal("The shares must add up to 1.", "split")
     with at_place("parameters"):
-        if len(get_model(get_parameter_set(stand_in.parameters).model).stages) > 1:
-            raise refusal(f"{stand_in.parameters} is not for a one-count model. Choose a set that is.")
+        model = get_model(get_parameter_set(stand_in.parameters).model)
+        if model.size > 1 or model.delay or model.history_days:
+            raise refusal("A stand-in needs the set of a one-count model with no delay.")
 
 
 def _check_rule(protocol: Protocol, rule: Rule) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labdb.analysis.forecast import ForecastParameters, outlooks
+from labdb.analysis.forecast import ForecastParameters, forecast_censuses
 from labdb.errors import LabError
 from labdb.experiment.record import Record
 from labdb.experiment.simulation import draft_experiment, simulate
@@ -19,9 +19,9 @@ LPA = get_model("lpa")
 NOISY = ParameterSet("test", "lpa", TRUTH, Noise("sqrt", diagonal(1, 0.5, 0.1)))
 
 
-def ahead(record, footing, censuses=1, paths=20_000, cultures=None):
-    footings = dict.fromkeys(record.experiment.protocol.crossed, footing)
-    return outlooks(record, footings, cultures or list(record.series), censuses, paths, seed=1)
+def ahead(record, basis, censuses=1, paths=20_000, cultures=None):
+    by_treatment = dict.fromkeys(record.experiment.protocol.crossed, basis)
+    return forecast_censuses(record, by_treatment, cultures or list(record.series), censuses, paths, seed=1)
 
 
 @pytest.mark.parametrize(
@@ -55,8 +55,8 @@ def test_the_first_band_is_the_normal_interval_on_the_noise_scale():
 
 
 def test_doubt_about_a_parameter_widens_the_band():
-    footing = ForecastParameters(LPA, replace(NOISY, noise=None), {"mu_l": np.linspace(0.3, 0.7, 401)})
-    (first,), _ = ahead(record_of({"1": [[1000, 0, 0]]}), footing, paths=401)
+    basis = ForecastParameters(LPA, replace(NOISY, noise=None), {"mu_l": np.linspace(0.3, 0.7, 401)})
+    (first,), _ = ahead(record_of({"1": [[1000, 0, 0]]}), basis, paths=401)
     assert (first.stages["P"].low, first.stages["P"].high) == (310, 690)
 
 
@@ -75,8 +75,8 @@ def test_after_a_missing_count_the_forecast_starts_earlier_and_says_so():
 
 
 def test_a_cultures_forecast_does_not_depend_on_which_others_are_asked_for():
-    record, footing = record_of({"1": [[70, 36, 64]], "2": [[9, 80, 30]]}), ForecastParameters(LPA, NOISY)
-    assert ahead(record, footing, paths=50)[0][1:] == ahead(record, footing, paths=50, cultures=["2"])[0]
+    record, basis = record_of({"1": [[70, 36, 64]], "2": [[9, 80, 30]]}), ForecastParameters(LPA, NOISY)
+    assert ahead(record, basis, paths=50)[0][1:] == ahead(record, basis, paths=50, cultures=["2"])[0]
 
 
 def test_a_parameter_that_the_fit_lacks_is_named():

@@ -1,38 +1,38 @@
 """Rehearsing a protocol: a simulated experiment, and the work that the real one will be."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from labdb.errors import LabError
+from labdb.experiment import simulation as simulator
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
-from labdb.experiment.simulation import Simulation, draft_experiment, simulate
 from labdb.experiment.workload import Workload, workload
+from labdb.lab.analysis.model_choice import choose_model
 from labdb.lab.experiments import checked_seed
 from labdb.lab.inputs import clean_name, parse_date
+from labdb.lab.notebook import Displayable
 from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab
-from labdb.models.base import Model
-from labdb.models.catalogue import get_model
-from labdb.models.noise import POISSON_BINOMIAL, SCALES, Noise, diagonal, rescaled
-from labdb.models.sets import ParameterSet, get_parameter_set, own_set
-from labdb.protocol.counts import DEAD
-from labdb.protocol.resolved import Protocol, Treatment
+from labdb.protocol.fields import MAX_DAYS
+from labdb.serialise import JsonObject
 from labdb.store import censuses, experiments, trail
-from labdb.words import listing
+from labdb.words import amount
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from labdb.report.document import Cell, Section
 
-@dataclass(frozen=True)
-class Rehearsal:
+
+@dataclass(frozen=True, repr=False)
+class Rehearsal(Displayable):
     """A simulated experiment that is not yet stored. `method` and `notes` say how it was made."""
 
-    simulation: Simulation
+    simulation: simulator.Simulation
     stages: tuple[str, ...]
     lattice: bool
     method: str
@@ -40,31 +40,25 @@ class Rehearsal:
 
     @property
     def record(self) -> Record:
+        """The experiment with its censuses."""
         return self.simulation.record
 
     @property
     def workload(self) -> Workload:
+        """The counting, stock and medium that it took."""
         return workload(self.record)
 
-    def rows(self) -> tuple[list[str], list[list[Any]]]:
+    def rows(self) -> tuple[list[str], list[list["Cell"]]]:
         """Columns, and a row for each census: counted, then returned, which is unrounded off the lattice."""
         experiment = self.record.experiment
-        counted = [*experiment.protocol.stage_names, DEAD]
-        rows = [
-            [
-                name,
-                experiment.cultures[name].treatment,
-                census.week,
-                *map(census.counted.get, counted),
-                *(map(int, exact) if self.lattice else exact),
-                census.medium_g,
-                "true",
-            ]
-            for name, series in self.record.series.items()
-            for census, exact in zip(series, self.simulation.exact[name].tolist(), strict=True)
-        ]
-        returned = [f"returned_{stage}" for stage in self.stages]
-        return ["culture", "treatment", "week", *counted, *returned, "medium_g", "simulated"], rows
+        counted, rows = experiment.protocol.count_names, []
+        for name, series in self.record.series.items():
+            for census, exact in zip(series, self.simulation.exact[name].tolist(), strict=True):
+                returned = map(census.returned.get, self.stages) if self.lattice else exact
+                place = name, experiment.cultures[name].treatment, census.week
+                rows.append([*place, *map(census.counted.get, counted), *returned, census.medium_g, "true"])
+        names = [f"returned_{stage}" for stage in self.stages]
+        return ["culture", "treatment", "week", *counted, *names, "medium_g", "simulated"], rows
 
     def table(self) -> "pd.DataFrame":
         """`rows` as a DataFrame."""
@@ -73,8 +67,27 @@ class Rehearsal:
         columns, rows = self.rows()
         return pd.DataFrame(rows, columns=columns).convert_dtypes().assign(simulated=True)
 
+    def to_frame(self, name: str | None = None) -> "pd.DataFrame":
+        """A row for each census, or else the table called `name`."""
+        return self.table() if name is None else super().to_frame(name)
 
-def rehearse(
+    def to_json(self) -> JsonObject:
+        """How it was made, and its workload."""
+        how = {"seed": self.record.experiment.seed, "method": self.method, "warnings": self.notes}
+        return {"simulated": True, **how, "workload": self.workload.to_json()}
+
+    def headline(self) -> str:
+        design = self.record.experiment
+        longest = max(map(len, self.record.series.values())) - 1
+        return f"{design.title}, {amount(len(design.cultures), 'cultures')}, {amount(longest, 'censuses')}"
+
+    def sections(self) -> Sequence["Section"]:
+        from labdb.report.sections.rehearsal import rehearsal_section
+
+        return [rehearsal_section(self.record, self.stages, self.method, self.notes)]
+
+
+def simulate(
     protocol: str | Path | None = None,
     *,
     text: str | None = None,
@@ -89,103 +102,58 @@ def rehearse(
     censuses: int | None = None,
     start: dt.date | str | None = None,
 ) -> Rehearsal:
-    """Run a protocol through the real engine, with a model in place of the animals.
+    """Run a protocol through the real engine, with a model in place of the animals. Also called `rehearse`.
 
-    `model`, `parameters` (a published set) and `values` stand in for the protocol's own. `noise` is a
-    noise model or "none", and `variances` gives its size by stage; by default it is the set's own.
-    `censuses` stops the run early. Without a `start`, the last census simulated falls today.
+    Args:
+        protocol: A shipped protocol's name, or a file. Or give its `text`.
+        seed: Fixes all that is random; by default one is drawn.
+        model, parameters, values: A model, a published set and single values, in place of the protocol's.
+        stage: The stage for a one-count model.
+        noise, variances: A noise model or "none", and its size by stage; by default the set's own.
+        lattice: Whole animals, or real numbers.
+        censuses: Stop after so many.
+        start: The date of week 0; by default the last census falls today.
+
+    Example: `labdb.simulate("chaos-control", seed=1, censuses=40).plot()`
     """
     text, design = protocol_from(protocol, text)
-    published = get_parameter_set(parameters) if parameters else None
-    name = model or (published.model if published else design.model)
-    if name is None:
-        raise LabError(
-            f"{design.name} names no model. Give one with its values: --model ricker --set r=2 --set K=60, "
-            "or --parameters and a published set."
-        )
-    if published and published.model != name:
-        raise LabError(f"{published.name} is a set for the {published.model} model, not for {name}.")
+    choice = choose_model(
+        design,
+        model=model,
+        parameters=parameters,
+        values=values,
+        stage=stage,
+        noise=noise,
+        variances=variances,
+    )
     if censuses is not None and not 1 <= censuses <= (design.last_census or censuses):
-        raise LabError(f"The number of censuses must be from 1 to the protocol's {design.last_census}.")
-
-    bound = design.bound(get_model(name), values, stage)
-    sets = {
-        key: _with_noise(
-            _values(design, treatment, bound, published, values or {}), bound, noise, variances or {}
-        )
-        for key, treatment in design.crossed.items()
-    }
-    first = next(iter(sets.values()))
-    bound, seed = bound.at_interval(design.interval_days, first.values), checked_seed(seed)
-    days = (censuses or design.last_census or 0) * design.interval_days
+        most = f" to the protocol's {design.last_census}" if design.last_census else " up"
+        raise LabError(f"The number of censuses must be from 1{most}.")
+    seed = checked_seed(seed)
+    days = design.day_of(censuses or design.last_census or 0)
+    if days > MAX_DAYS:
+        raise LabError("That is over 100 years. Simulate fewer censuses.")
+    days += max((block.start_day for block in design.blocks), default=0)
     began = parse_date(start) if start else dt.date.today() - dt.timedelta(days=days)
-    simulation = simulate(
-        draft_experiment(text, seed, start=began), bound, sets, seed=seed, censuses=censuses, lattice=lattice
-    )
-
-    sources = listing(dict.fromkeys(each.name for each in sets.values()))
-    changed = "".join(f", {key} = {value:g}" for key, value in (values or {}).items())
-    scatter, place = first.noise.kind if first.noise else "no", "on" if lattice else "off"
-    method = f"the {name} model with {sources}{changed}; {scatter} noise; {place} the lattice; seed {seed}"
-    notes = [
-        f"The noise is borrowed from {each.borrowed['noise']}."
-        for each in sets.values()
-        if "noise" in each.borrowed
-    ]
-    notes += filter(None, [bound.interval_warning(first.values)])
-    if unknown := [each for each in design.stage_names if each not in bound.stages]:
-        notes.append(f"The model lacks {listing(design.label[each] for each in unknown)}: they stay missing.")
-    return Rehearsal(simulation, bound.stages, lattice, method, list(dict.fromkeys(notes)))
+    draft = simulator.draft_experiment(text, seed, start=began)
+    run = simulator.simulate(draft, choice.model, choice.sets, seed=seed, censuses=censuses, lattice=lattice)
+    method = f"{choice.method}; {'on' if lattice else 'off'} the lattice; seed {seed}"
+    return Rehearsal(run, choice.stages, lattice, method, choice.notes)
 
 
-def _values(
-    design: Protocol,
-    treatment: Treatment,
-    model: Model,
-    published: ParameterSet | None,
-    given: Mapping[str, float],
-) -> ParameterSet:
-    base = published or (design.parameter_set(treatment) if design.model == model.name else None)
-    if base is None:
-        try:
-            return own_set(model, given)
-        except LabError as error:
-            raise LabError(
-                f"{error} Give values with --set NAME=VALUE, or a set with --parameters."
-            ) from None
-    model.check(given, complete=False)
-    return replace(base, values={**base.values, **given})
-
-
-def _with_noise(
-    values: ParameterSet, model: Model, kind: str | None, variances: Mapping[str, float]
-) -> ParameterSet:
-    own = values.noise
-    if not variances and kind in (None, own and own.kind):
-        return values
-    values = replace(
-        values, borrowed={key: lender for key, lender in values.borrowed.items() if key != "noise"}
-    )
-    if kind in ("none", POISSON_BINOMIAL):
-        if variances:
-            raise LabError(f"Variances go with {listing(SCALES, 'or')} noise, not with {kind}.")
-        return replace(values, noise=None if kind == "none" else Noise(POISSON_BINOMIAL))
-    kind = Noise(kind or (own.kind if own else "sqrt")).kind
-    if not variances:
-        if own is None or own.kind == POISSON_BINOMIAL:
-            raise LabError(f"Give the size of the {kind} noise, as in --variance {model.stages[0]}=0.1.")
-        lender = f"{values.name}'s {own.kind} noise, matched at 100 animals"
-        typical = [100] * len(model.stages)
-        return replace(
-            values, noise=rescaled(own, kind, typical), borrowed={**values.borrowed, "noise": lender}
-        )
-    if variances.keys() - set(model.stages) or not all(0 <= each < 1e12 for each in variances.values()):
-        raise LabError(f"Give variances of 0 or more, for the stages {listing(model.stages)}.")
-    return replace(values, noise=Noise(kind, diagonal(*(variances.get(each, 0.0) for each in model.stages))))
+rehearse = simulate
 
 
 def store_rehearsal(lab: Lab, rehearsal: Rehearsal, name: str) -> Experiment:
-    """Keep a rehearsal as an experiment, marked simulated wherever it appears."""
+    """Keep a simulation as an experiment, marked simulated wherever it appears.
+
+    Args:
+        lab: The lab to keep it in.
+        rehearsal: What `simulate` returned.
+        name: The new experiment's name.
+
+    Example: `labdb.store_rehearsal(lab, labdb.simulate("jillson", seed=1), "trial")`
+    """
     draft = replace(rehearsal.record.experiment, name=clean_name(name, "experiment's name"))
     with lab.database.write() as connection:
         transaction = experiments.create(connection, draft, lab.user)
