@@ -275,14 +275,15 @@ class _LaterDue:
         if key not in self._known:
             days: list[int] = []
             day: int | None = first
-            while (
-                day is not None
-                and state_on(self.experiment.due_date(culture.id, day), self.today) != "upcoming"
-            ):
+            while day is not None and self._has_come(culture, day):
                 days.append(day)
                 day = following_day(self.experiment, culture.id, day)
             self._known[key] = tuple(days)
         return self._known[key]
+
+    def _has_come(self, culture: Culture, day: int) -> bool:
+        date = self.experiment.due_date(culture.id, day)
+        return date is not None and date <= self.today
 
 
 def _in_order(experiment: Experiment, tasks: list[Task], today: dt.date) -> list[Task]:

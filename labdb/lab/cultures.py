@@ -6,6 +6,7 @@ from typing import Unpack, cast, get_args
 
 from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, unknown
+from labdb.experiment.agenda import following_day
 from labdb.experiment.amendment import last_counted_day
 from labdb.experiment.census import Census
 from labdb.experiment.culture import Culture, CultureStatus
@@ -45,11 +46,8 @@ def mark_culture(
 
         if status == "suspect":
             day = _first_doubted(design, bottle, last) if day is None else day
-            marked, action, detail = (
-                replace(bottle, suspect_from=day),
-                "suspected",
-                f"suspect from {when(day)}",
-            )
+            marked = replace(bottle, suspect_from=day)
+            action, detail = "suspected", f"suspect from {when(day)}"
         elif status != "active":
             day = _first_not_run(design, bottle, last) if day is None else day
             marked = replace(bottle, status=cast(CultureStatus, status), until_day=day)
@@ -70,7 +68,7 @@ def _first_not_run(experiment: Experiment, culture: Culture, last: Census | None
     if last is None:
         return culture.first_day
     # Its neighbours must not be sent to a vial that is gone.
-    if last.status in ("waiting", "pending") and ring_of(experiment, culture.id, last.day):
+    if last.is_open and ring_of(experiment, culture.id, last.day):
         return last.day
     return last.day + 1 if experiment.protocol.irregular else experiment.protocol.day_after(last.day)
 
@@ -79,12 +77,10 @@ def _first_doubted(experiment: Experiment, culture: Culture, last: Census | None
     """The census in hand if there is one, or the last if no more will come, or else the next."""
     if last is None:
         return culture.first_day
-    following, end = experiment.protocol.day_after(last.day), experiment.protocol.last_day
-    in_hand = last.status in ("waiting", "pending") or (
-        last.date == dt.date.today() and last.action != "started"
-    )
-    no_more = not culture.runs_on(following) or (end is not None and following > end)
-    return last.day if in_hand or no_more or experiment.protocol.irregular else following
+    counted_today = last.date == dt.date.today() and last.action != "started"
+    if last.is_open or counted_today or experiment.protocol.irregular:
+        return last.day
+    return following_day(experiment, culture.id, last.day) or last.day
 
 
 def _check_place_is_free(experiment: Experiment, culture: Culture) -> None:

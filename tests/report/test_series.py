@@ -1,5 +1,6 @@
 import datetime as dt
 
+import pandas as pd
 import pytest
 
 import labdb
@@ -71,3 +72,20 @@ def test_ticks_are_round_and_no_more_than_asked():
 
 def test_hours_add_the_handling_to_the_counting():
     assert counting_hours(12, 2400.0) == 2
+
+
+def test_real_landscapes_agree_with_a_direct_reading_of_their_file(lab, real_file):
+    path = real_file("white-landscapes.csv")
+    labdb.import_file(lab, "x", path, estimated=True)
+    section = series_section(labdb.load_record(lab, "x"), {}, set())
+    last = pd.read_csv(path).dropna(subset="count").query("gen == 6")
+    last["reach"] = last["patch"] * (last["count"] >= 0.5)
+    landscapes = last.groupby(["hRate", "dTime", "landscape"]).agg({"reach": "max", "count": "sum"})
+    expected = landscapes.groupby(["hRate", "dTime"]).mean()
+    rows = {row[0]: row for row in named(section, Table)["spread"].rows}
+    assert len(rows) == len(expected) == 12
+    for (harvest, hours), (reach, total) in expected.iterrows():
+        row = rows[f"hRate {harvest:g}/dTime {hours}"]
+        # Each of six patches is rounded to a whole animal.
+        assert (row[3], row[5]) == (pytest.approx(reach), pytest.approx(total, abs=3))
+    assert list(named(section, Plot)) == ["patches-1", "furthest-1", "series-1"]

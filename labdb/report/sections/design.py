@@ -65,7 +65,7 @@ def _treatments(experiment: Experiment) -> Table:
             some_of(shown, 16 if bottles[0].id.isdecimal() or not experiment.landscapes else 4),
         ]
         rows.append([*row, " ".join(rules_by_period(experiment, name)) if with_rules else None])
-    caption = "Treatments and their rules." if with_rules else "Treatments. None has a rule."
+    caption = "Treatments and their rules." if with_rules else "Treatments. No rule is on record."
     if not experiment.landscapes and any(culture.withheld for culture in experiment.cultures.values()):
         caption += " A star marks a culture withheld from fitting."
     return Table(
@@ -117,12 +117,15 @@ def _progress(record: Record, today: dt.date) -> list[str]:
     unconfirmed = [
         census
         for census in record.censuses()
-        if census.status in ("waiting", "pending") and experiment.cultures[census.culture].runs_on(census.day)
+        if census.is_open and experiment.cultures[census.culture].runs_on(census.day)
     ]
     last_counted = {census.culture: census for census in record.censuses() if census.status != "missed"}
     state = overview(agenda(experiment, latest, unconfirmed, today, before_missed=last_counted.values()))
+    reached = state.progress_in_words
+    if experiment.landscapes and not state.last_day:
+        reached = f"generation {max(census.number for census in latest.values())}"
     closed = " The experiment is closed." if experiment.closed else ""
-    lines = [f"{amount(made, 'censuses')} of {_size(experiment)}, up to {state.progress_in_words}.{closed}"]
+    lines = [f"{amount(made, 'censuses')} of {_size(experiment)}, up to {reached}.{closed}"]
 
     needs = []
     if unconfirmed:
