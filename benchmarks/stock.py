@@ -18,7 +18,7 @@ from labdb.lab.session import Lab, writing
 from labdb.protocol.load import read_protocol_text
 from labdb.store import censuses
 
-EXPERIMENTS = 25
+EXPERIMENTS = 15
 START = dt.date(2026, 1, 5)
 TEXT = read_protocol_text("hunt-for-chaos")
 WITHOUT_VALUES = "\n".join(line for line in TEXT.splitlines() if not line.startswith("parameters"))

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from labdb.cli import shared, show
-from labdb.cli.culture import commands as culture_commands
 from labdb.cli.shared import Day, Experiment, Json, Number, Reason, Seed, Week, moment
 from labdb.experiment.amendment import Amendment
 from labdb.experiment.experiment import Experiment as Design
@@ -17,7 +16,6 @@ from labdb.words import sentence, when
 
 app = typer.Typer()
 commands = shared.group(app, "experiment", "Create, show, amend, shift and close experiments.")
-app.add_typer(culture_commands)
 
 Source = Annotated[
     str, typer.Option("--protocol", metavar="NAME|FILE", help="A shipped protocol, or a file.")

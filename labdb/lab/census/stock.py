@@ -2,8 +2,7 @@
 
 from functools import cache, partial
 
-from labdb.analysis import forecast
-from labdb.analysis.forecast import ForecastParameters
+from labdb.analysis.forecast import ForecastParameters, stock_futures
 from labdb.errors import LabError
 from labdb.experiment.agenda import Agenda
 from labdb.experiment.census import Census
@@ -37,8 +36,7 @@ def stock_evidence(lab: Lab, agenda: Agenda) -> StockEvidence:
         parameters[name] = ForecastParameters(basis.model, basis.values)
 
     past = cache(partial(_recent, lab, agenda, 2 * PAST_CENSUSES))
-    stock_futures = getattr(forecast, "stock_futures", None)
-    if not parameters or not stock_futures:
+    if not parameters:
         return StockEvidence(past=past)
     lags = max(source.model.lags for source in parameters.values())
     record = Record(design, _recent(lab, agenda, lags + _LOOK_BACK))
