@@ -215,8 +215,9 @@ class Batch:
     def _count(self, tally: Tally, protocol: Protocol, census: int) -> None:
         asked, rng = (*protocol.asked_at(census), DEAD), self.growth.rng
         tally.counted = {name: count for name, count in tally.present.items() if name in asked}
-        for stage in self.growth.stages:
+        for row, stage in enumerate(self.growth.stages):
             if stage not in tally.counted:
+                tally.present[stage][:] = tally.exact[row] = 0
                 continue
             if stage in protocol.counting and protocol.counting[stage].method != "hand":
                 scatter = rng if self.growth.values.noise else None

@@ -28,7 +28,9 @@ class PlannedTask(Window):
         """'Remove the adults, 1 day after each census'."""
         times = []
         for days, word in ((self.after_days, "after"), (self.before_days, "before")):
-            if len(days) == 1:
+            if days == [0]:
+                times.append(f"just {word}")
+            elif len(days) == 1:
                 times.append(f"{amount(days[0], 'days')} {word}")
             elif days:
                 times.append(f"{listing(in_runs(map(str, sorted(days))))} days {word}")

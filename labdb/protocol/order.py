@@ -67,7 +67,13 @@ def _to_return(tray: Tray) -> str:
         if stage in asked or tray.counts[stage] is not None
     }
     if not tray.aside:
-        return in_words(returned, tray.protocol.label)
+        # Most colours are empty at any time, and naming them would hide the others.
+        named = {
+            stage: count
+            for stage, count in returned.items()
+            if count != 0 or stage not in tray.protocol.cohorts
+        }
+        return in_words(named or returned, tray.protocol.label)
     # Of a stage that was not counted, the side vials may have taken some or all.
     left = {}
     for stage, count in returned.items():

@@ -95,7 +95,7 @@ def test_the_workload_adds_up():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"protocol": "refuges"}, "names no model"),
+        ({"text": 'name = "x"\nstages = ["A"]'}, "names no model"),
         ({"protocol": "refuges", "model": "lpa"}, "needs a value for b"),
         ({"protocol": "jillson", "noise": "lognormal"}, "no noise model"),
         ({"protocol": "jillson", "values": {"mu_a": 2}}, "out of range"),

@@ -49,6 +49,12 @@ def published(name):
         ("freemani", 12, 4, 80 * 7),
         ("refuges", 21, 7, 284),
         ("drosophila-metapopulation", 128, 16, 12 * 21),
+        ("serial-transfer", 4, 1, 38 * 7),
+        ("painted-cohorts", 5, 1, 26 * 7),
+        ("food-regimes", 32, 2, 12 * 21),
+        ("control-methods", 40, 8, 20 * 21),
+        ("migration-rings", 3 * 4 * 9, 3, 21 * 21),
+        ("harvested-line", 720, 12, 6 * 42),
     ],
 )
 def test_shipped_protocols_have_the_published_design(name, cultures, treatments, last_day):
