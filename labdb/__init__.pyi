@@ -43,11 +43,14 @@ from .lab.analysis.fitting import fit as fit
 from .lab.analysis.fitting import get_fit as get_fit
 from .lab.analysis.fitting import latest_fit as latest_fit
 from .lab.analysis.fitting import list_fits as list_fits
+from .lab.analysis.forecasting import Forecast as Forecast
 from .lab.analysis.forecasting import forecast as forecast
 from .lab.analysis.reporting import report_html as report_html
 from .lab.analysis.reporting import report_pdf as report_pdf
 from .lab.analysis.reporting import write_report as write_report
+from .lab.analysis.simulation import Rehearsal as Rehearsal
 from .lab.analysis.simulation import rehearse as rehearse
+from .lab.analysis.simulation import simulate as simulate
 from .lab.analysis.simulation import store_rehearsal as store_rehearsal
 from .lab.analysis.stability import stability as stability
 from .lab.analysis.stationary import Stationary as Stationary
@@ -132,4 +135,5 @@ from .models.distribution import CountDistribution as CountDistribution
 from .models.own import offer_model_file as offer_model_file
 from .protocol.instruction import Instruction as Instruction
 from .protocol.resolved import Protocol as Protocol
+from .protocol.treatment import Treatment as Treatment
 from .version import __version__ as __version__

@@ -1,45 +1,25 @@
 """Programs written against a release keep working: all that is pinned in interface.json must still be there.
 
 New names must be pinned too. `LABDB_PIN=1 pytest tests/test_interface.py` adds them, and never removes any.
-Routes are pinned with their roles in tests/web/test_access.py.
+Routes are pinned with their roles in tests/web/routes/.
 """
 
-import dataclasses
 import inspect
 import json
 import os
 import typing
 from pathlib import Path
 
+import pydantic
 import pytest
 
 import labdb
-from labdb.analysis.fitting.result import Estimate, Fit
-from labdb.analysis.flags.flag import Assessment, Band, Flag
-from labdb.experiment.census import Census
-from labdb.experiment.culture import Culture
-from labdb.experiment.experiment import Experiment
-from labdb.experiment.record import Record
-from labdb.experiment.trail import AuditEntry
-from labdb.lab.census.recording import Entry
-from labdb.protocol.instruction import Instruction
+from labdb.analysis.flags.flag import Band
 from tests.commands import all_commands
 
 PINNED = Path(__file__).with_name("interface.json")
-RESULTS = (
-    Assessment,
-    Band,
-    Census,
-    Culture,
-    Entry,
-    Estimate,
-    Experiment,
-    Fit,
-    Flag,
-    AuditEntry,
-    Instruction,
-    Record,
-)
+# Users build these; other classes they are only given, so their attributes are what must stay.
+BUILT = ("CountDistribution", "Flow", "Lab", "Message", "Model", "Parameter", "WayOut")
 # In this order, in one lab.
 SCRIPT = """
     protocol list; protocol show jillson; protocol check jillson; model list; model show lpa
@@ -59,13 +39,16 @@ SCRIPT = """
 
 def python_names(_):
     found = {}
-    for name in labdb.__all__:
-        thing = getattr(labdb, name)
-        is_error = inspect.isclass(thing) and issubclass(thing, Exception)
-        found[name] = set() if is_error else arguments(inspect.signature(thing))
-    for kind in RESULTS:
-        names = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
-        found[f"{kind.__name__} attributes"] = {name for name in names if not name.startswith("_")}
+    for name, thing in {"Band": Band, **{name: getattr(labdb, name) for name in labdb.__all__}}.items():
+        if inspect.isclass(thing) and issubclass(thing, Exception):
+            found[name] = set()
+        elif inspect.isclass(thing) and name not in BUILT:
+            fields = getattr(thing, "__dataclass_fields__", None) or getattr(thing, "model_fields", {})
+            inherited = dir(pydantic.BaseModel) if issubclass(thing, pydantic.BaseModel) else ()
+            names = {*dir(thing), *fields} - {*inherited, "json_also", "json_names", "json_omit"}
+            found[f"{name} attributes"] = {name for name in names if not name.startswith("_")}
+        else:
+            found[name] = arguments(inspect.signature(thing))
     return found
 
 
@@ -75,7 +58,8 @@ def arguments(signature):
     found = {each.name for each in named}
     found |= {f"{i}:{each.name}" for i, each in enumerate(named) if each.kind != each.KEYWORD_ONLY}
     for each in parameters[len(named) :]:
-        found |= set(typing.get_args(each.annotation)[0].__annotations__)
+        for keywords in typing.get_args(each.annotation):
+            found |= set(keywords.__annotations__)
     return found | {"needs:" + ",".join(each.name for each in named if each.default is each.empty)}
 
 

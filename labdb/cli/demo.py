@@ -19,7 +19,7 @@ def demo(
     example: Annotated[
         str, typer.Option(metavar="NAME", help="beetles, which are simulated, or drosophila, which are real.")
     ] = "beetles",
-    folder: Annotated[Path, typer.Option(metavar="NEW", help="The folder to make for it.")] = Path(
+    folder: Annotated[Path, typer.Option(metavar="FOLDER", help="The folder to make for it.")] = Path(
         "labdb-demo"
     ),
 ) -> None:
@@ -48,31 +48,33 @@ def _step(title: str) -> None:
 
 
 def _beetles(lab: "Lab") -> str:
-    from labdb.cli.entries import outcome, show_entry
+    from labdb.cli import entries
     from labdb.cli.fit import show_fit
     from labdb.lab.analysis.fitting import fit
     from labdb.lab.census.corrections import recount_census
     from labdb.lab.census.entry import add_census, confirm_census
-    from labdb.lab.demo import stage_demo
+    from labdb.lab.demo import choose_examples, stage_demo
 
     experiment, trays = stage_demo(lab, "chaos")
     name, last = experiment.name, experiment.protocol.last_census
-    show.line("A simulated experiment: 24 bottles of flour beetles, whose census of week 80 is due today.")
-    ruled = {
-        each: [n or 0 for n in trays[each].values()] for each in trays if experiment.treatment(each).rules
-    }
-    # Bottles with animals in every stage make the best examples; the slip is clearest where L and P differ.
-    slip = max(ruled, key=lambda each: abs(ruled[each][0] - ruled[each][1]))
-    for culture in sorted(ruled.keys() - {slip}, key=lambda each: (-min(ruled[each][:3]), each))[:2]:
+    clean, slip = choose_examples(experiment, trays)
+    show.line(show.fitted("A simulated experiment: 24 bottles of flour beetles, with week 80 due today."))
+    for culture in clean:
         _step("Count a bottle, and get its instruction")
-        show_entry(add_census(lab, name, culture, trays[culture], census=last, done=True))
+        entries.show_entry(add_census(lab, name, culture, trays[culture], census=last, done=True))
 
     _step("A slip: larvae typed as pupae, and pupae as larvae")
     right = trays[slip]
-    show_entry(add_census(lab, name, slip, right | {"L": right["P"], "P": right["L"]}, census=last))
+    flagged = add_census(lab, name, slip, right | {"L": right["P"], "P": right["L"]}, census=last)
+    show.heading(entries.bottle(experiment, slip, flagged.census.day))
+    show.line(f"Counted: {flagged.census.counts_in_symbols()}")
+    entries.show_flags(flagged.assessment)
+
     _step("Count again, while the animals are still on the tray")
-    show_entry(recount_census(lab, name, slip, right, census=last))
-    show.line(outcome(confirm_census(lab, name, slip, census=last)))
+    recounted = recount_census(lab, name, slip, right, census=last).census
+    show.line(f"Counted: {recounted.counts_in_symbols()}\n")
+    entries.show_instruction(recounted)
+    show.line(f"\n{entries.outcome(confirm_census(lab, name, slip, census=last))}")
 
     _step("Fit the model")
     show_fit(fit(lab, name, ci="profile"))

@@ -40,3 +40,16 @@ def stage_demo(lab: Lab, name: str) -> tuple[Experiment, dict[str, Counts]]:
         lab, replace(rehearsal, simulation=replace(rehearsal.simulation, record=so_far)), name
     )
     return experiment, {culture: series[-1].counted for culture, series in whole.series.items()}
+
+
+def choose_examples(experiment: Experiment, trays: dict[str, Counts]) -> tuple[list[str], str]:
+    """Two bottles with a rule and animals in every stage, and the one where a swap of L and P is clearest."""
+    with_rules = [culture for culture in trays if experiment.treatment(culture).rules]
+
+    def count(culture: str, stage: str) -> int:
+        return trays[culture][stage] or 0
+
+    slip = max(with_rules, key=lambda culture: abs(count(culture, "L") - count(culture, "P")))
+    with_rules.remove(slip)
+    with_rules.sort(key=lambda culture: min(count(culture, stage) for stage in "LPA"), reverse=True)
+    return with_rules[:2], slip
