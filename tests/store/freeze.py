@@ -10,10 +10,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from labdb.lab import experiments
+from labdb.lab.amendments import amend_experiment
 from labdb.lab.analysis.fitting import fit
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.census import corrections, entry
 from labdb.lab.census.flags import accept_flag
+from labdb.lab.cultures import mark_culture
 from labdb.lab.events import add_event
 from labdb.lab.importing.import_file import import_file
 from labdb.lab.maintenance import accounts
@@ -51,7 +53,7 @@ def _bench(lab):
     entry.add_census(lab, "bench", "3", counts, **first)
     corrections.void_census(lab, "bench", "3", "that was bottle 1", week=2)
     entry.miss_census(lab, "bench", "3", "not found", week=2)
-    experiments.amend_experiment(lab, "bench", text=text.replace("0.96", "0.5"), week=4, reason="new plan")
+    amend_experiment(lab, "bench", text=text.replace("0.96", "0.5"), week=4, reason="new plan")
     entry.add_census(lab, "bench", "2", counts | {"L": None}, week=4, date="2026-02-02")
     corrections.move_census(lab, "bench", "2", "wrong label", week=4, to_culture="1")
     experiments.add_note(lab, "bench", "new flour")
@@ -63,7 +65,7 @@ def _ring(lab):
     experiments.create_experiment(lab, "ring", text=text, start="2026-01-05", seed=1)
     for culture, adults in (("1", 90), ("2", 45)):
         entry.add_census(lab, "ring", culture, {"L": 10, "P": 5, "A": adults}, week=2, date="2026-01-19")
-    experiments.mark_culture(lab, "ring", "3", "lost", "dropped")
+    mark_culture(lab, "ring", "3", "lost", "dropped")
     entry.confirm_census(lab, "ring", "1", week=2)
 
 
