@@ -11,7 +11,7 @@ from fastapi.security import HTTPBearer
 
 from labdb.errors import NotFound
 from labdb.experiment.experiment import Experiment
-from labdb.lab import events, experiments, photos
+from labdb.lab import amendments, cultures, events, experiments, photos
 from labdb.lab.analysis import dynamics, fitting, forecasting, simulation, stability
 from labdb.lab.census import agenda, corrections, entry, flags, series
 from labdb.lab.search import search
@@ -64,10 +64,10 @@ ROUTES = (
     Route("GET experiment/list", "viewer", experiments.list_experiments),
     Route("GET experiment/show", "viewer", experiments.get_experiment),
     Route("POST experiment/create", "scientist", _create),
-    Route("POST experiment/amend", "scientist", experiments.amend_experiment),
+    Route("POST experiment/amend", "scientist", amendments.amend_experiment),
     Route("POST experiment/close", "scientist", experiments.close_experiment),
     Route("POST experiment/reopen", "scientist", experiments.reopen_experiment),
-    Route("POST culture/mark", "technician", experiments.mark_culture, "nothing"),
+    Route("POST culture/mark", "technician", cultures.mark_culture, "nothing"),
     Route("POST note", "technician", experiments.add_note, "nothing"),
     Route("GET photo/list", "viewer", photos.list_photos),
     Route("POST event/add", "technician", events.add_event),
