@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from labdb.advice import Message, WayOut
@@ -22,7 +22,7 @@ from labdb.importer.refusals import FirstRows, ImportRefusal, Question
 from labdb.importer.rows.blocks import Block, blocks
 from labdb.importer.rows.bottles import Bottle, read_bottles
 from labdb.importer.rows.details import add_details, owners_of
-from labdb.importer.rows.gathering import gather
+from labdb.importer.rows.gathering import as_they_stand, gather
 from labdb.importer.rows.own_export import export_options, read_design, read_exact
 from labdb.importer.rows.problems import Problems
 from labdb.importer.rows.row import Row
@@ -31,6 +31,7 @@ from labdb.importer.source.sheets import Source
 from labdb.importer.table.finding import find_table
 from labdb.importer.table.table import Table
 from labdb.importer.vocabulary.roles import folded
+from labdb.protocol.counts import DEAD
 from labdb.words import amount, listing, some_of
 
 _FIRST_ROWS, _FIRST_COLUMNS = 5, 40
@@ -55,13 +56,15 @@ class Reading:
     design: Experiment | None = None
     # Whether the cultures have been given the experiment's own names, which two of the file's may share.
     renamed: bool = False
+    # Whether no row has anything but its counts. Such a file is stored by a quicker way.
+    has_only_counts: bool = False
 
     @cached_property
     def counts(self) -> dict[str, Sequence[int | None]]:
         """Each stage's counts, the dead last."""
         names = (*self.plan.stages, *self.plan.dead)
-        columns = list(zip(*map(attrgetter("values"), self.rows), strict=True)) or [()] * len(names)
-        return dict(zip(names, columns, strict=True))
+        values = list(map(attrgetter("values"), self.rows))
+        return {name: list(map(itemgetter(place), values)) for place, name in enumerate(names)}
 
     def refuse(self, row: Row, message: str, cause: str, column: int | None = None) -> None:
         """Add a problem with one census."""
@@ -150,8 +153,9 @@ def _rows(source: Source, draft: Draft, *, is_export: bool) -> Reading:
     ids, problems = culture_ids(table, plan), Problems(table)
     _refuse_shifted(table, problems)
     runs = list(blocks(table, plan, options.expected, problems))
-    rows = gather(table, plan, ids, runs, problems)
-    if plan.details or plan.notes or plan.measurements:
+    direct = as_they_stand(table, plan, ids, runs)
+    rows = direct or gather(table, plan, ids, runs, problems)
+    if has_details := bool(plan.details or plan.notes or plan.measurements):
         add_details(table, plan, owners_of(rows, ids, None if plan.moments else runs[0].times), problems)
     if is_export:
         read_exact(table, plan, rows, problems)
@@ -159,10 +163,12 @@ def _rows(source: Source, draft: Draft, *, is_export: bool) -> Reading:
     reading = Reading(
         table, plan, options, _without_blanks(table, rows, _coded(plan, ids, runs)), bottles, problems
     )
+    is_plain = direct and not (has_details or is_export or plan.unit == "date" or set(plan.dead) - {DEAD})
+    reading.has_only_counts = bool(is_plain) and reading.rows is rows
     if not reading.rows:
         check(reading)
         raise LabError(f"{table.place} has a header, in row {table.header_line}, but no counts below it.")
-    used = set(map(attrgetter("culture"), reading.rows))
+    used = set(ids if reading.has_only_counts else map(attrgetter("culture"), reading.rows))
     if unused := [name for name in bottles if name not in used]:
         table.remarks.append(f"Left out, having no count at all: culture {some_of(unused)}.")
         reading.bottles = {name: bottle for name, bottle in bottles.items() if name in used}

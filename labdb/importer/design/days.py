@@ -38,10 +38,13 @@ def series_of(rows: Iterable[Row]) -> dict[str, list[Row]]:
 
 def first_date(reading: Reading) -> dt.date | None:
     """The earliest time, if the times are those of the calendar."""
-    unit, earliest = reading.plan.unit, min(map(attrgetter("time"), reading.rows))
+    unit = reading.plan.unit
+    if unit != "date" and unit not in _PER_YEAR:
+        return None
+    earliest = min(map(attrgetter("time"), reading.rows))
     if unit == "date":
         return dt.date.fromordinal(int(earliest))
-    if unit in _PER_YEAR and 1800 <= earliest // _PER_YEAR[unit] <= 2200:
+    if 1800 <= earliest // _PER_YEAR[unit] <= 2200:
         year, month = divmod(int(earliest), _PER_YEAR[unit])
         return dt.date(year, month + 1, 1)
     return None

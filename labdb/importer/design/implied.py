@@ -69,7 +69,7 @@ def extended(experiment: Experiment, reading: Reading, offsets: dict[str, int]) 
     if (largest := _largest_count(reading)) > experiment.protocol.max_count:
         keys["max_count"] = min(10 ** (len(str(largest)) + 1) - 1, 10**12)
     cultures = _with_new_cultures(experiment, reading, offsets, keys)
-    if any(row.rates.get("mu_a") is not None for row in reading.rows if "mu_a" in reading.plan.details):
+    if "mu_a" in reading.plan.details and any("mu_a" in row.rates for row in reading.rows):
         keys["count_dead"] = True  # The rule needs the dead, so the bench must ask for them.
     if keys == old:
         return experiment
@@ -92,7 +92,7 @@ def _is_irregular(experiment: Experiment, reading: Reading) -> bool:
 
 def _largest_count(reading: Reading) -> int:
     columns = [*reading.counts.values(), *(row.after.values() for row in reading.rows if row.after)]
-    return max(max(filter(None, counts), default=0) for counts in columns)
+    return max(max(filter(None, set(counts)), default=0) for counts in columns)
 
 
 def _with_new_cultures(

@@ -6,6 +6,7 @@ from functools import partial
 
 from labdb.advice import WayOut
 from labdb.errors import LabError
+from labdb.experiment.estimates import EstimatedCount
 from labdb.importer.options import Expected
 from labdb.importer.plan.plan import Plan, Slot
 from labdb.importer.rows.problems import Problems
@@ -23,6 +24,11 @@ class CountColumn:
     cells: Sequence[str]
     values: list[Value]
     slots: Sequence[Slot | None]
+
+    @property
+    def has_estimates(self) -> bool:
+        """Whether any count is one."""
+        return any(isinstance(value, EstimatedCount) for value in set(self.values))
 
 
 @dataclass(frozen=True)

@@ -38,28 +38,26 @@ def gather(
     table: Table, plan: Plan, ids: Sequence[str], blocks: list[Block], problems: Problems
 ) -> list[Row]:
     """The censuses in the order of the file, those with no count among them."""
-    names = (*plan.stages, *plan.dead)
-    if _is_a_census_a_row(plan, ids, blocks):
-        by_stage = {plan.slots[plan.counts[own.column]].stage: own.values for own in blocks[0].counts}
-        values: Any = zip(*(by_stage[name] for name in names), strict=True)
-        times: Any = blocks[0].times
-        return list(map(Row, ids, times, range(len(table)), repeat(names), values))
     gathering = _Gathering(table, plan, ids, problems)
     for block in blocks:
         gathering.add(block)
-    return gathering.rows(names)
+    return gathering.rows((*plan.stages, *plan.dead))
 
 
-def _is_a_census_a_row(plan: Plan, ids: Sequence[str], blocks: list[Block]) -> bool:
-    """Whether the table's rows can be taken as they are, which is several times as quick."""
+def as_they_stand(table: Table, plan: Plan, ids: Sequence[str], blocks: list[Block]) -> list[Row] | None:
+    """The same as `gather` and several times as quick, if each row of the table is one whole census."""
     if plan.time is None or plan.subdivisions or any(slot.part for slot in plan.slots.values()):
-        return False
+        return None
     (block,) = blocks
-    if "" in ids or not {None, NO_TIME}.isdisjoint(block.times):
-        return False
-    if any(EstimatedCount in set(map(type, own.values)) for own in block.counts):
-        return False
-    return len(set(zip(ids, block.times, strict=True))) == len(ids)
+    times: Any = block.times
+    if "" in ids or not {None, NO_TIME}.isdisjoint(times) or any(own.has_estimates for own in block.counts):
+        return None
+    if len(set(zip(ids, times, strict=True))) < len(ids):
+        return None
+    names = (*plan.stages, *plan.dead)
+    by_stage = {plan.slots[plan.counts[own.column]].stage: own.values for own in block.counts}
+    values: Any = zip(*(by_stage[name] for name in names), strict=True)
+    return list(map(Row, ids, times, range(len(table)), repeat(names), values))
 
 
 class _Gathering:

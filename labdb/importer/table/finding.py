@@ -1,6 +1,8 @@
 """Finding the table: its sheet, its header, and the rows that belong to it."""
 
-from itertools import compress, islice, pairwise, zip_longest
+from collections.abc import Sequence
+from itertools import compress, pairwise
+from operator import itemgetter
 
 from labdb.advice import WayOut
 from labdb.errors import LabError, unknown
@@ -106,10 +108,13 @@ def _table_in(sheet: Sheet, file: str, options: Options) -> Table | None:
     if asides and repeated and sum(map(bool, above)) == 1:
         asides = {numbers[header.first - 1]: (above.index(max(above)), max(above))} | asides
 
-    columns = list(islice(zip_longest(*body, fillvalue=""), len(names)))
-    columns += [("",) * len(body)] * (len(names) - len(columns))
-    words, shifted = without_form_groups(names), _shifted(lines, body, len(names), sheet.separator)
-    table = Table(file, sheet, names, words, [*columns], lines, numbers[header.last], header.complete)
+    width, shifted = len(names), []
+    if set(map(len, body)) != {width}:
+        shifted = _shifted(lines, body, width, sheet.separator)
+        body = [row if len(row) >= width else row + [""] * (width - len(row)) for row in body]
+    columns: list[Sequence[str]] = [list(map(itemgetter(i), body)) for i in range(width)]
+    words = without_form_groups(names)
+    table = Table(file, sheet, names, words, columns, lines, numbers[header.last], header.complete)
     table.shifted, table.asides, table.remarks = shifted, asides, remarks
     return table
 
@@ -118,8 +123,12 @@ def _sort_out(
     numbers: list[int], rows: list[list[str]], head: list[list[str]]
 ) -> tuple[list[int], list[list[str]], dict[int, tuple[int, str]], list[int]]:
     """Below the header: the rows of data with their numbers, the lone cells, and the header's repeats."""
-    asides, repeated = {}, []
-    for number, row in zip(numbers, rows, strict=True):
+    asides: dict[int, tuple[int, str]] = {}
+    repeated: list[int] = []
+    # A row with neither of its first two cells empty, and no header's word in the first, is data.
+    starts = {"", *(row[0] for row in head)}
+    suspects = [len(row) < 2 or row[0] in starts or not row[1] for row in rows]
+    for number, row in compress(zip(numbers, rows, strict=True), suspects):
         if len(row) - row.count("") == 1 and not is_value(text := max(row)) and not is_error(text):
             asides[number] = row.index(text), text
         elif row in head:
@@ -146,8 +155,6 @@ def _accounted_for(
 
 def _shifted(lines: list[int], body: list[list[str]], width: int, separator: str | None) -> list[Line]:
     """Rows with too many cells. Between spaces an empty cell cannot be seen, so too few is as bad."""
-    if set(map(len, body)) <= {width}:
-        return []
     rows = zip(lines, body, strict=True)
     return [(n, row) for n, row in rows if any(row[width:]) or (separator == SPACES and len(row) < width)]
 

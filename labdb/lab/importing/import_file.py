@@ -132,13 +132,13 @@ def import_file(
             source, sha256 = _opened(file, name, options, earlier)
             content = read_censuses(source, options, earlier)
             summary = store_reading(lab, title, source, sha256, content, reason, dry_run, progress)
+            options = content.options
+            del source, content  # Or the collector would search them all as soon as it runs again.
     except LabError as error:
         error.message = _with_whole_options(_in_full(error) if all_problems else error.message, options)
         error.args = (error.message,)
         raise
-    return replace(
-        summary, remarks=[_with_whole_options(remark, content.options) for remark in summary.remarks]
-    )
+    return replace(summary, remarks=[_with_whole_options(remark, options) for remark in summary.remarks])
 
 
 def _known_of(lab: Lab, title: str) -> tuple[Experiment | None, list[StoredPlan]]:

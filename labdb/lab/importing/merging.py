@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 
 from labdb.advice import Message, WayOut
@@ -46,7 +46,7 @@ class Merge:
         self._open = {census.culture: census for census in reversed(self._known.values()) if census.is_open}
         self._struck_out, self._as_returned, self._is_first = struck_out, as_returned, not self._known
         self._runs_engine = experiment.protocol.has_rules and not as_returned
-        self._maker = CensusMaker(experiment, self._known, cache(self._by_place), reading.counts)
+        self._maker = CensusMaker(experiment, self._known, cache(partial(_by_place, reading)), reading.counts)
         self._broken: set[str] = set()
         self._revived: list[str] = []
         self._assumed = 0
@@ -59,26 +59,17 @@ class Merge:
     def run(self, progress: Callable[[int], None]) -> None:
         """In order of day, since an instruction depends on the census before."""
         rows = self._on_the_schedule(self._each_place_once())
+        if self._is_simple():
+            self.plain = self._maker.all_plain(rows)
+            return
         rows.sort(key=attrgetter("day"))
         if not self._runs_engine:
             rows.sort(key=attrgetter("culture"))
-        stopped = any(
-            bottle.until_day is not None or bottle.first_day for bottle in self.experiment.cultures.values()
-        )
-        is_simple = self._is_first and not (self._struck_out or self._runs_engine or stopped)
         for start in range(0, len(rows), _STEP):
             progress(start)
             for row in rows[start : start + _STEP]:
                 try:
-                    if (
-                        is_simple
-                        and not row.exact
-                        and row.after is None
-                        and (plain := self._maker.plain(row))
-                    ):
-                        self.plain.append(plain)
-                    else:
-                        self._place(row)
+                    self._place(row)
                 except LabError as error:
                     self._refuse(row, error)
         if self._assumed:
@@ -91,15 +82,20 @@ class Merge:
                 f"Back, though once voided or moved: {some_of(self._revived, 4)}."
             )
 
-    def _by_place(self) -> dict[Place, Row]:
-        return {(row.culture, row.day): row for row in reversed(self.reading.rows)}
+    def _is_simple(self) -> bool:
+        """Whether every row is new, has only numbers, and depends on no other."""
+        is_empty = self._is_first and not self._struck_out
+        cultures = self.experiment.cultures.values()
+        all_run = all(culture.until_day is None and not culture.first_day for culture in cultures)
+        is_independent = not (self._runs_engine or self.experiment.protocol.irregular)
+        return is_empty and all_run and is_independent and self.reading.has_only_counts
 
     def _each_place_once(self) -> list[Row]:
         """Two dates may be put at the same census, and two names may mean the same bottle."""
         reading = self.reading
         if reading.plan.unit != "date" and not reading.renamed:
             return list(reading.rows)
-        first = self._by_place()
+        first = _by_place(reading)
         for row in reading.rows:
             if (other := first[row.culture, row.day]) is not row:
                 line = reading.table.lines[other.index]
@@ -264,6 +260,10 @@ class Merge:
             )
         self._revived.append(f"culture {row.culture} at {when(row.day)}")
         return self.reason
+
+
+def _by_place(reading: Reading) -> dict[Place, Row]:
+    return {(row.culture, row.day): row for row in reversed(reading.rows)}
 
 
 def _is_open_to_us(way_out: WayOut) -> bool:

@@ -3,7 +3,8 @@
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from operator import itemgetter
+from itertools import repeat
+from operator import attrgetter, itemgetter
 
 from labdb.advice import WayOut
 from labdb.errors import LabError
@@ -66,6 +67,17 @@ class CensusMaker:
         number, medium_g = self._advance(row, pattern)
         counts = self._in_order(row.values)
         return pattern, row.culture, number, counts, medium_g, row.date, row.counted_by, row.note
+
+    def all_plain(self, rows: list[Row]) -> list[PlainRow]:
+        """As `plain`, for rows that have only counts and depend on no other. It works by columns."""
+        assert self._in_order is not None
+        patterns = [self._patterns[row.culture].get(row.day) or self._new_pattern(row) for row in rows]
+        cultures, counts = map(attrgetter("culture"), rows), map(attrgetter("values"), rows)
+        numbers, media = map(attrgetter("number"), patterns), map(attrgetter("medium_g"), patterns)
+        nothing = repeat(None), repeat(""), repeat("")
+        return list(
+            zip(patterns, cultures, numbers, map(self._in_order, counts), media, *nothing, strict=False)
+        )
 
     def as_returned(self, row: Row) -> Census:
         """The row taken as already manipulated, or as missed, or with both its states if it has two."""

@@ -1,6 +1,7 @@
 """Storing what a file says, in one transaction."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from math import fsum
 from operator import attrgetter
 from typing import TypeVar
@@ -25,6 +26,7 @@ from labdb.lab.session import Lab
 from labdb.protocol.counts import DEAD
 from labdb.protocol.load import MAX_BYTES
 from labdb.store import censuses, experiments, imports, trail
+from labdb.store.bulk import in_bulk
 from labdb.store.transaction import ExperimentTransaction
 from labdb.words import amount
 
@@ -84,7 +86,8 @@ def store_reading(
                 _redesigned(old, design) if old else experiments.create(connection, design, lab.user)
             )
             plan = StoredPlan.of(content.plan, content.table, source, content.options)
-            _store(transaction, merge, summary, plan, report)
+            with in_bulk(connection, "revisions", merge.added):
+                _store(transaction, merge, summary, plan, report)
     report(steps)
     return summary
 
@@ -188,9 +191,11 @@ def _store(
     report: Callable[[int], None],
 ) -> None:
     def with_progress(items: Sequence[T], done: int) -> Iterator[T]:
-        for start in range(0, len(items), _STEP):
+        def step(start: int) -> Sequence[T]:
             report(done + start)
-            yield from items[start : start + _STEP]
+            return items[start : start + _STEP]
+
+        return chain.from_iterable(map(step, range(0, len(items), _STEP)))
 
     corrected = f" and {summary.corrected} corrected" if summary.corrected else ""
     detail = (
