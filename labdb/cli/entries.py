@@ -35,7 +35,9 @@ def show_entry(entry: Entry) -> None:
         )
     show_remarks(entry)
     show_forecast(entry.assessment)
-    show_flags(entry.assessment)
+    # A flag that only says why there is no instruction would be read twice.
+    order = census.instruction and census.instruction.order
+    show_flags(Assessment([flag for flag in entry.assessment.flags if flag.message != order]))
     show.line()
     # Once it is done, that there was no instruction is said by its flag.
     told = census.prescribed is not None if census.status == "done" else not _is_stopped(entry)
@@ -79,7 +81,12 @@ def show_instruction(census: Census) -> None:
     """One that was confirmed earlier must not read as an order to do it again."""
     if instruction := census.instruction:
         if census.status == "done" and census.action != "counted":
-            show.aside(fitted(f"The instruction was: {instruction.order}"))
+            lead = (
+                "The instruction here would have been"
+                if census.action == "moved here"
+                else "The instruction was"
+            )
+            show.aside(fitted(f"{lead}: {instruction.order}"))
         else:
             show.heading(fitted(instruction.order))
         for step in instruction.steps if instruction.adjust is not None else ():
@@ -106,11 +113,15 @@ def outcome(entry: Entry) -> str:
         return "Saved."
     if census.status == "waiting":
         return "Saved. Its instruction comes when the ring is counted."
-    way_out = WayOut("Confirm it", "confirm_census", **place)
-    if census.prescribed is None and census.instruction:
-        adjust = dict.fromkeys(census.instruction.unresolved or list(census.returned)[-1:], "N")
-        way_out = WayOut("Say what you did", "confirm_census", **place, adjust=adjust, reason=...)
-    return Message("Saved, not yet confirmed.", way_out)
+    if census.prescribed is not None or census.instruction is None:
+        return Message("Saved, not yet confirmed.", WayOut("Confirm it", "confirm_census", **place))
+    adjust = dict.fromkeys(census.instruction.unresolved or list(census.returned)[-1:], "N")
+    ways_out = [WayOut("Say what you did", "confirm_census", **place, adjust=adjust, reason=...)]
+    protocol = entry.experiment.version_on(census.day).protocol
+    asked = protocol.asked_at(protocol.census_of(census.day))
+    if lacking := {name: "N" for name in asked if census.counted.get(name) is None}:
+        ways_out.append(WayOut("Or give the counts that it lacks", "recount_census", **place, counts=lacking))
+    return Message("Saved, not yet confirmed.", *ways_out)
 
 
 def ask_which_held(questions: Sequence[WhichHeld]) -> dict[str, str]:

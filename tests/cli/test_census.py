@@ -1,4 +1,6 @@
 import os
+import re
+import shlex
 import sqlite3
 import subprocess
 import sys
@@ -150,3 +152,68 @@ def test_a_schedule_between_weeks_is_told_in_days_and_a_refuge_leaves_the_rest(c
         "Return 29 adults and whatever else is left to the bottle."
     )
     assert cli("census", "list", "side", "--culture", name).stdout.splitlines()[-1].split()[1] == "4"
+
+
+@pytest.fixture
+def told_to_return_4(cli):
+    cli("experiment", "create", "k", "--protocol", "chaos-control", "--start", "2026-01-05", "--seed", 7)
+    cli(
+        "census",
+        "add",
+        "k",
+        1,
+        "--week",
+        2,
+        "L=4",
+        "P=201",
+        "A=103",
+        "dead=1",
+        "--date",
+        "2026-01-19",
+        "--done",
+    )
+    return "census", "correct", "k", 1, "--week", 2, "A=113", "--reason", "misread"
+
+
+def returned_adults(cli):
+    return cli.json("census", "show", "k", 1, "--week", 2)["returned"]["A"]
+
+
+def test_a_correction_says_what_it_assumed_and_gives_the_command_for_the_other_answer(cli, told_to_return_4):
+    printed = cli(*told_to_return_4).stdout
+    assert "assumed that 99 adults were taken out, so 14 went back" in printed
+    assert "A 14 (assumed)" in cli("census", "list", "k").stdout
+    cli(*shlex.split(re.search(r"\(labdb (census correct .*--keep returned .*)\)\.", printed)[1]))
+    assert returned_adults(cli) == 4
+
+
+def test_a_correction_asks_only_when_told_to_and_takes_no_enter_for_an_answer(cli, told_to_return_4):
+    printed = cli(*told_to_return_4, "--ask", input="\nyes\n1\n").stdout
+    assert "1  4 adults went back, so 109 were taken out (the likelier)." in printed
+    assert returned_adults(cli) == 4
+
+
+def test_a_confirmation_is_undone_and_made_again_only_for_the_revision_seen(cli, told_to_return_4):
+    place = "k", 1, "--week", 2
+    assert cli.json("census", "undo", *place)["status"] == "pending"
+    assert "now at revision 2" in cli.refused("census", "done", *place, "--revision", 1)
+    done = cli.json("census", "done", *place, "--revision", 2, "--medium-g", 18, "--reason", "ran short")
+    assert (done["status"], done["medium_g"]) == ("done", 18)
+
+
+def test_a_count_on_the_next_censuss_date_can_ask_whether_its_own_was_missed(cli, told_to_return_4):
+    counts = "L=4", "P=201", "A=103", "dead=1"
+    cli("census", "add", "k", 2, "--week", 2, *counts, "--date", "2026-02-02", "--ask", input="y\nholiday\n")
+    listed = cli.json("census", "list", "k", "--culture", 2)
+    assert [(census["week"], census["status"]) for census in listed[1:]] == [(2, "missed"), (4, "pending")]
+
+
+def test_estimates_and_repeats_say_so_in_every_listing(cli, told_to_return_4):
+    place = "k", 2, "--week", 2
+    assert "L ~252" in cli("census", "add", *place, "L=63/25%", "P=201", "A=103", "dead=1").stdout
+    assert "~252" in cli("census", "list", "k").stdout
+    assert cli.json("census", "list", "k", "--culture", 2)[1]["estimates"]["L"]["value"] == 252
+    assert "disagree on A" in cli("census", "repeat", *place, "A=83", "--counted-by", "Ben").stdout
+    assert cli.json("census", "choose", *place, "--use", 2)["adjust"]["A"] == -79
+    # 20 / √2 of their mean, 93.
+    assert "15.2" in cli("census", "counting-error", "k").stdout
