@@ -1,6 +1,7 @@
 """How a census looks at the terminal: the bottle, then its flags, then the instruction."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -12,10 +13,12 @@ from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.remarks import arguments_for
 from labdb.experiment.weighing import done_as_prescribed
-from labdb.experiment.which_held import WhichHeld
 from labdb.lab.census.recording import Entry
 from labdb.protocol.counts import in_symbols, in_words
 from labdb.words import number, sentence, when
+
+if TYPE_CHECKING:
+    from labdb.experiment.which_held import WhichHeld
 
 
 def bottle(experiment: Experiment, culture: str, day: int) -> str:
@@ -124,7 +127,7 @@ def outcome(entry: Entry) -> str:
     return Message("Saved, not yet confirmed.", *ways_out)
 
 
-def ask_which_held(questions: Sequence[WhichHeld]) -> dict[str, str]:
+def ask_which_held(questions: Sequence["WhichHeld"]) -> dict[str, str]:
     """Ask at the terminal which number held, for each stage. Enter alone is no answer."""
     keep: dict[str, str] = {}
     for question in questions:

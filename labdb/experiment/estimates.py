@@ -13,10 +13,11 @@ from labdb.words import number
 # How much single animals differ in weight. White et al.'s 29 lone beetles have a CV of 0.118.
 USUAL_CV = 0.12
 
+# Compiled only when used, since most censuses need none of them.
 _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{1,9})?|\.[0-9]{1,9}"
-_SHARE = re.compile(rf"([0-9]{{1,9}}(?:\+[0-9]{{1,9}}){{0,50}})/({_DECIMAL})%")
-_WEIGHTS = re.compile(rf"({_DECIMAL})(m?g)/({_DECIMAL})(m?g)[*x×]([0-9]{{1,9}})(outside)?")
-_GRAMS = re.compile(rf"({_DECIMAL})(m?g)")
+_SHARE = rf"([0-9]{{1,9}}(?:\+[0-9]{{1,9}}){{0,50}})/({_DECIMAL})%"
+_WEIGHTS = rf"({_DECIMAL})(m?g)/({_DECIMAL})(m?g)[*x×]([0-9]{{1,9}})(outside)?"
+_GRAMS = rf"({_DECIMAL})(m?g)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,7 +158,7 @@ def parse_estimate(
 
 def parse_grams(text: str) -> Decimal | None:
     """'0.165g' or '165 mg' in grams; None if the text is no weight."""
-    found = _GRAMS.fullmatch("".join(text.split()).lower())
+    found = re.fullmatch(_GRAMS, "".join(text.split()).lower())
     return _in_grams(found[1], found[2]) if found else None
 
 
@@ -170,9 +171,9 @@ def as_typed(*, sample: str, percent: str = "", total_g: str = "", sample_g: str
 
 
 def _read_readings(text: str, cv: float, step_g: float | None) -> EstimatedCount | None:
-    if found := _SHARE.fullmatch(text):
+    if found := re.fullmatch(_SHARE, text):
         return from_share(sum(map(int, found[1].split("+"))), Decimal(found[2]) / 100)
-    if found := _WEIGHTS.fullmatch(text):
+    if found := re.fullmatch(_WEIGHTS, text):
         total_g, sample_g = _in_grams(found[1], found[2]), _in_grams(found[3], found[4])
         last_digit = min(int(weight.as_tuple().exponent) for weight in (total_g, sample_g))
         step_g = step_g or float(Decimal(1).scaleb(last_digit))

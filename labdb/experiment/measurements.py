@@ -2,13 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from math import isfinite
 from numbers import Real
 
 from labdb.errors import LabError
 from labdb.protocol.counts import MISSING_MARKS, Typed
 
-_NUMBER_AND_UNIT = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*(.*)")
+_NUMBER_AND_UNIT = r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*(.*)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +28,9 @@ def parse_measurement(name: str, typed: Typed, unit: str) -> Measurement | None:
     text = str(typed).strip().replace("−", "-")
     if text.casefold() in MISSING_MARKS:
         return None
-    found = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= 100 else None
-    if (
-        not found
-        or not isfinite(float(found[1]))
-        or re.match(r"[,.+0-9-]", found[2] if found[2] != unit else "")
-    ):
+    found = re.fullmatch(_NUMBER_AND_UNIT, text) if len(text) <= 100 else None
+    # What follows "2" in "2,6" is no unit.
+    if not found or (found[2] != unit and re.match(r"[,.+0-9-]", found[2])):
         raise LabError(f"{name} = {text[:40]} is not a number. Type it with a point, as in 2.6, or NA.")
     if found[2] not in ("", unit, unit.removeprefix("°")):
         wanted = f"in {unit}" if unit else "without a unit"

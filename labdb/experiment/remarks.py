@@ -5,7 +5,6 @@ from random import Random
 from typing import Any
 
 from labdb.advice import Message, WayOut
-from labdb.experiment import which_held
 from labdb.experiment.census import Census, with_estimates_marked
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.repeats import RepeatCount
@@ -48,7 +47,10 @@ def remarks_on(experiment: Experiment, census: Census) -> list[Message]:
             "Have a colleague count it blind", "repeat_census", **arguments_for(experiment, census)
         )
         remarks.append(Message("This tray was drawn for a second count.", way_out, cause="repeat-wanted"))
-    return [*remarks, *_fate(experiment, census), *_assumptions(experiment, census)]
+    remarks += _fate(experiment, census)
+    if census.kept:
+        remarks += _assumptions(experiment, census)
+    return remarks
 
 
 def side_by_side(census: Census, repeat: RepeatCount) -> str:
@@ -90,6 +92,8 @@ def _fate(experiment: Experiment, census: Census) -> Iterator[Message]:
 
 
 def _assumptions(experiment: Experiment, census: Census) -> Iterator[Message]:
+    from labdb.experiment import which_held
+
     for stage, kept in census.kept.items():
         returned, adjustment = census.returned[stage], (census.adjustment or {}).get(stage, 0)
         if not kept.assumed or returned in (None, kept.returned):

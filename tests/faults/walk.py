@@ -15,7 +15,7 @@ from tests.faults.model import HABITAT, NUMBERS, Model, Refused
 KINDS = ("rates", "ring", "irregular")
 WEIGHTS = {
     **{"add": 12, "confirm": 8, "correct": 5, "move": 3, "miss": 1, "void": 2},
-    **{"amend": 1, "mark": 2, "undo": 1, "import_again": 1},
+    **{"amend": 1, "mark": 2, "undo": 1, "import_new": 1, "import_again": 2},
 }
 # Refusals that turn on more than the model knows. They must still leave the record as it was.
 UNMODELLED = {
@@ -233,16 +233,29 @@ class Walk:
             lambda model: model.mark(culture, first), labdb.mark_culture, culture, note="dropped", **given
         )
 
-    def import_again(self):
-        """A sheet of what was once confirmed changes nothing without a reason, whatever became of it."""
+    def import_sheet(self, sheet):
         rows = [
-            f"{culture},{at * self.step},{n['L']},{n['P']},{n['A']}"
-            for (culture, at), n in self.sheet.items()
+            f"{culture},{at * self.step},{n['L']},{n['P']},{n['A']}" for (culture, at), n in sheet.items()
         ]
         file = "\n".join(["culture,day,L,P,A", *rows]).encode()
         self.calls.append(f"import {rows}")
         with suppress(LabError):
             labdb.import_file(self.lab, self.name, file, name="sheet.csv", counts="counted")
-        self.tally["import_file"] += 1
-        assert self.load() == self.stored
+            self.tally["import_file"] += 1
         self.trail = labdb.get_history(self.lab, self.name)
+
+    def import_new(self):
+        """A row that is taken is as if it had been entered and confirmed at the bench."""
+        place, counted = self.anywhere(), {"L": 1000 + len(self.calls), "P": 9, "A": self.adults()}
+        self.import_sheet({place: counted})
+        census = self.load().get(place)
+        if census and census.counted == counted:
+            self.model.add(place, counted)
+            self.model.confirm(place, census.prescribed.get("A", 0), None)
+            self.model.settle()
+        self.compare()
+
+    def import_again(self):
+        """A sheet of what was once confirmed changes nothing without a reason, whatever became of it."""
+        self.import_sheet(self.sheet)
+        assert self.load() == self.stored

@@ -11,7 +11,6 @@ from labdb.experiment import lifecycle, weighing
 from labdb.experiment.census import Census
 from labdb.experiment.schedule import When
 from labdb.experiment.typed import TypedAdjustment, TypedCounts, read_adjustment, read_medium, read_typed
-from labdb.lab.census.corrections import revised
 from labdb.lab.census.recording import (
     AlreadyEntered,
     Entry,
@@ -107,6 +106,8 @@ def confirm_census(
             raise Conflict(f"The census of {where} is confirmed already.", way_out, cause="confirmed")
         check_revision(census, revision)
         if census.status == "done":
+            from labdb.lab.census.corrections import revised
+
             reason = clean_reason(reason, "Changing a confirmation")
             changed = revised(transaction, census, TypedCounts(), given, None, known)
             return save(transaction, replace(changed, medium_g=medium), "corrected", known, reason, request)
