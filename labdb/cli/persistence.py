@@ -14,7 +14,7 @@ app = typer.Typer()
 @app.command()
 def extinction(
     experiment: Annotated[
-        str | None, typer.Argument(metavar="[EXP]", help="An experiment with a one-count fit.")
+        str | None, typer.Argument(metavar="EXP", help="An experiment with a one-count fit.")
     ] = None,
     parameters: Annotated[str | None, typer.Option(metavar="SET", help="Or a parameter set.")] = None,
     model: Annotated[str | None, typer.Option(metavar="NAME", help="Or a model, with --set.")] = None,

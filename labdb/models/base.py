@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from labdb.advice import WayOut
 from labdb.errors import LabError, unknown
+from labdb.models.arrays import central_slope, stacked
 from labdb.models.distribution import CountDistribution
 from labdb.words import listing, number
 
@@ -208,16 +209,19 @@ class Model:
                 WayOut("Use one that has", model="stochastic-ricker"),
             )
         chosen = self.distribution.chosen(variation)
-        settings = {source.parameter: source.absent for source in self.distribution.sources}
-        settings_chosen = {source.parameter: source.value for source in chosen}
-        parameters = tuple(
-            replace(known, setting=(settings | settings_chosen).get(known.name, known.setting))
-            for known in self.parameters
-        )
-        model = replace(self, parameters=parameters, variation=tuple(source.name for source in chosen))
+        names = tuple(source.name for source in chosen)
+        settings: dict[str, float | None] = {
+            source.parameter: source.value if source in chosen else source.absent
+            for source in self.distribution.sources
+        }
+        parameters = [
+            replace(known, setting=settings.get(known.name, known.setting)) for known in self.parameters
+        ]
+        model = replace(self, parameters=tuple(parameters), variation=names)
         if describe := self.distribution.describe:
-            text = describe(model.variation or ())
-            return replace(model, equations=text.equations, assumptions=text.assumptions)
+            return replace(
+                model, equations=describe(names).equations, assumptions=describe(names).assumptions
+            )
         return model
 
     @property
@@ -251,11 +255,11 @@ class Model:
 
     def variance(self, x: ArrayLike, values: Values) -> Array:
         """The variance of each stage at the next census under `distribution`."""
-        return _stacked(self.law().variance(np.asarray(x, dtype=float), self.filled(values)))
+        return stacked(self.law().variance(np.asarray(x, dtype=float), self.filled(values)))
 
     def terms(self, x: ArrayLike, values: Values) -> Array:
         """The expected size of each flow, flows first."""
-        return _stacked(self.step(np.asarray(x, dtype=float), self.filled(values)))
+        return stacked(self.step(np.asarray(x, dtype=float), self.filled(values)))
 
     def gather(self, terms: Array) -> Array:
         """Add flows up into stages."""
@@ -278,7 +282,7 @@ class Model:
         """The next state, given the next stages: a delayed model keeps the earlier censuses behind them."""
         if not self.lags:
             return stages
-        return _stacked([*stages, *np.asarray(x, dtype=float)[: -len(self.stages)]])
+        return stacked([*stages, *np.asarray(x, dtype=float)[: -len(self.stages)]])
 
     def advance(self, x: ArrayLike, values: Values, *, lattice: bool = False) -> Array:
         """The next state."""
@@ -290,14 +294,17 @@ class Model:
         if self.by_state:
             rows = [list(row) for row in self.by_state(state, self.filled(values))]
         else:
-            columns = [
-                _slope(lambda at, j=j: self.predict(_stacked([*state[:j], at, *state[j + 1 :]]), values), at)
-                for j, at in enumerate(state)
-            ]
+            columns = [self._slopes_by(state, place, values) for place in range(len(state))]
             rows = [[column[i] for column in columns] for i in range(len(self.stages))]
         rows += np.eye(self.size)[: self.size - len(self.stages)].tolist()
-        entries = _stacked([state[0], *(entry for row in rows for entry in row)])[1:]
+        entries = stacked([state[0], *(entry for row in rows for entry in row)])[1:]
         return entries.reshape(self.size, self.size, *entries.shape[1:])
+
+    def _slopes_by(self, state: Array, place: int, values: Values) -> Array:
+        def with_count(count: Any) -> Array:
+            return self.predict(stacked([*state[:place], count, *state[place + 1 :]]), values)
+
+        return central_slope(with_count, state[place])
 
     def sensitivity(self, x: ArrayLike, values: Values, names: Sequence[str]) -> Array:
         """d(next stages)/d(each named parameter), of shape (names, stages, ...)."""
@@ -308,9 +315,9 @@ class Model:
             if name in known:
                 return known[name]
             scale = abs(self.parameter(name).typical) * 1e-3 or 1.0
-            return _slope(lambda at: self.predict(state, {**filled, name: at}), filled[name], scale)
+            return central_slope(lambda at: self.predict(state, {**filled, name: at}), filled[name], scale)
 
-        entries = _stacked([state[0], *(entry for name in names for entry in column(name))])[1:]
+        entries = stacked([state[0], *(entry for name in names for entry in column(name))])[1:]
         return entries.reshape(len(names), len(self.stages), *entries.shape[1:])
 
 
@@ -326,18 +333,3 @@ def _limits(parameter: Parameter) -> str:
     if np.isinf(parameter.low):
         return f"finite and at most {parameter.high:g}"
     return f"between {parameter.low:g} and {parameter.high:g}"
-
-
-def _stacked(parts: Sequence[Any]) -> Array:
-    stack = np.empty((len(parts), *np.broadcast_shapes(*{np.shape(part) for part in parts})))
-    for index, part in enumerate(parts):
-        stack[index] = part
-    return stack
-
-
-def _slope(function: Callable[..., Array], at: Any, scale: float = 1.0) -> Array:
-    """A central difference, made one-sided where it would cross zero: counts and rates stop there."""
-    step = 6e-6 * np.maximum(np.abs(at), scale)
-    low = np.where((at >= 0) & (at < step), at, at - step)
-    slope: Array = (function(at + step) - function(low)) / (at + step - low)
-    return slope

@@ -1,42 +1,22 @@
-"""The models that labdb knows, by name. A new one is a file and a line in this table.
-
-The file sets `MODEL`, and may set `SETS` to its parameter sets.
-"""
+"""Finding a model by its name: among the shipped ones, and then among a lab's own."""
 
 from importlib import import_module
 from types import ModuleType
 
+from labdb.advice import WayOut
 from labdb.errors import LabError, NotFound, unknown
 from labdb.models.base import Model
-
-_SHIPPED = {
-    "lpa": "labdb.models.lpa",
-    "freemani": "labdb.models.freemani",
-    "logistic": "labdb.models.logistic",
-    "hyperbolic": "labdb.models.hyperbolic",
-    "ricker": "labdb.models.ricker",
-    "theta-logistic": "labdb.models.theta_logistic",
-    "hassell": "labdb.models.hassell",
-    "blowfly": "labdb.models.blowfly",
-    "stochastic-ricker": "labdb.models.stochastic_ricker",
-    "two-age-class": "labdb.models.two_age_class",
-    "rodriguez": "labdb.models.rodriguez",
-    "prout-mcchesney": "labdb.models.prout_mcchesney",
-    "life-cycle": "labdb.models.life_cycle",
-    "egg-larva": "labdb.models.egg_larva",
-    "serial-transfer": "labdb.models.serial_transfer",
-    "five-stage": "labdb.models.five_stage",
-}
+from labdb.models.shipped import SHIPPED
 
 
 def model_names() -> list[str]:
     """The shipped models."""
-    return list(_SHIPPED)
+    return list(SHIPPED)
 
 
 def model_module(name: str) -> ModuleType:
     """The file of a shipped model."""
-    return import_module(_SHIPPED[name])
+    return import_module(SHIPPED[name])
 
 
 def shipped_model(name: str | None) -> Model | None:
@@ -45,7 +25,7 @@ def shipped_model(name: str | None) -> Model | None:
     "blowfly@1" is an edition of a model, as a stored fit may need. Its file keeps those in `EARLIER`.
     """
     stem, at, edition = (name or "").partition("@")
-    if stem not in _SHIPPED:
+    if stem not in SHIPPED:
         return None
     module = model_module(stem)
     if not at:
@@ -56,7 +36,10 @@ def shipped_model(name: str | None) -> Model | None:
 
 
 def get_model(name: str) -> Model:
-    """A shipped model, or else one from an offered file or an entry point. `name` is only ever a name."""
+    """A shipped model, or else one from an offered file or an entry point. `name` is only ever a name.
+
+    Example: `labdb.get_model("ricker").predict([30], {"r": 2, "K": 60})`
+    """
     return shipped_model(name) or _own_model(name)
 
 
@@ -72,7 +55,7 @@ def _own_model(name: str) -> Model:
             raise LabError(offer.fault)
         return offer.model
     if faults := [offer.fault for offer in offers if offer.fault]:
-        raise LabError(f"The model '{name[:200]}' is not at hand. {faults[0]}")
-    known = [*_SHIPPED, *(offer.model.name for offer in offers if offer.model), *own.installed_names()]
-    advice = "For a lab's own model, give its file with --model-file or LABDB_MODEL_FILE."
-    raise NotFound(f"{unknown('model', name, known)} {advice}")
+        raise LabError(f"The model '{name[:200]}' is not at hand.", faults[0])
+    known = [*SHIPPED, *(offer.model.name for offer in offers if offer.model), *own.installed_names()]
+    own_file = WayOut("For a lab's own model, give its file", "offer_model_file", path=...)
+    raise NotFound(unknown("model", name, known).message, own_file)

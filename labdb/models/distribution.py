@@ -61,6 +61,10 @@ class CountDistribution:
             raise LabError(f"The variation is either '{NO_VARIATION}' or a list of sources, not both.")
         return tuple(source for source in self.sources if source.name in names)
 
+    def present(self, values: Mapping[str, float]) -> list[VariationSource]:
+        """The sources that these values switch on."""
+        return [known for known in self.sources if values.get(known.parameter, known.absent) != known.absent]
+
     def subsets(self) -> list[tuple[str, ...]]:
         """Every choice of sources. Those without the first source come first."""
         names = [source.name for source in self.sources]

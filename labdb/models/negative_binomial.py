@@ -4,6 +4,7 @@ NB(mean, k) has variance mean + mean²/k. An infinite k gives the Poisson.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labdb.models.base import Array
 
@@ -53,7 +54,7 @@ class GammaMixture:
         logs: Array = self._log_scale + np.log(2 * np.pi) / 2
         return logs
 
-    def exact(self, chosen: Array) -> Array:
+    def exact(self, chosen: NDArray[np.intp]) -> Array:
         """The log-probabilities at the `chosen` places."""
         nodes = self._centre[chosen] + self._width[chosen] * _NODES[:, None]
         with np.errstate(over="ignore", under="ignore"):

@@ -13,9 +13,10 @@ from pathlib import Path
 from threading import RLock
 from types import ModuleType
 
+from labdb.advice import Message, WayOut
 from labdb.errors import LabError
 from labdb.models.base import Model
-from labdb.models.catalogue import model_names
+from labdb.models.shipped import SHIPPED
 from labdb.models.vetting import explained, vetted
 
 GROUP = "labdb.models"
@@ -37,12 +38,24 @@ _LOADING = RLock()
 
 
 def offer_model_file(path: str | os.PathLike[str]) -> None:
-    """Let the `MODEL` of a Python file be used by its name. The file is run when a model is needed."""
+    """Let the `MODEL` of the Python file at `path` be used by its name.
+
+    The file is run, with your rights, when a model is first needed, and again once it has changed.
+
+    Example: `labdb.offer_model_file("moth.py")`, and then `labdb.fit(lab, "moths", model="moth")`
+    """
     with _LOADING:
         _files.setdefault(_located(path), None)
 
 
+def offered_files() -> list[Path]:
+    """The files that have been offered, for another process to offer too."""
+    with _LOADING:
+        return list(_files)
+
+
 def forget_model_files() -> None:
+    """Withdraw every file that has been offered."""
     with _LOADING:
         _files.clear()
 
@@ -57,6 +70,7 @@ def name_in_file(path: str | os.PathLike[str]) -> str:
 
 
 def offered() -> list[Offer]:
+    """What each offered file gives. This runs those that have not been run."""
     with _LOADING:
         return [_from_file(path) for path in _files]
 
@@ -75,6 +89,7 @@ def installed(name: str | None = None) -> Iterator[Offer]:
 
 
 def installed_names() -> list[str]:
+    """The names of the entry points, without loading any."""
     from importlib.metadata import entry_points
 
     return [entry.name for entry in entry_points(group=GROUP)]
@@ -88,8 +103,8 @@ def _from_file(path: Path) -> Offer:
     try:
         changed, source = path.stat().st_mtime_ns, path.read_bytes()
     except OSError as error:
-        advice = "Check the path given to --model-file or in LABDB_MODEL_FILE."
-        return Offer(str(path), fault=f"Cannot read the model file {path}: {error.strerror}. {advice}")
+        fault = f"Cannot read the model file {path}: {error.strerror}."
+        return Offer(str(path), fault=Message(fault, WayOut("Check its path", "offer_model_file", path=...)))
 
     def run() -> ModuleType:
         # Listed among the modules, since dataclasses and pickle look their own module up.
@@ -114,13 +129,13 @@ def _tried(origin: str, load: Callable[[], object], name: str | None = None) -> 
             model = getattr(found, "MODEL", found)
             if not isinstance(model, Model):
                 raise LabError("it must set MODEL = labdb.Model(name, stages, parameters, step).")
-            if model.name in model_names():
+            if model.name in SHIPPED:
                 raise LabError(f"labdb has a model named {model.name} already. Give yours another name.")
             if name not in (None, model.name):
                 raise LabError(f"its model is named {model.name}. Give the entry point that name too.")
             return Offer(origin, vetted(model))
     except LabError as error:
-        fault = str(error)
+        fault: str = error.message
     except (Exception, SystemExit) as error:
         fault = f"{explained(error, origin)}. Mend it and try again."
-    return Offer(origin, fault=f"The model in {origin} cannot be used: {fault}")
+    return Offer(origin, fault=Message(f"The model in {origin} cannot be used:", fault))

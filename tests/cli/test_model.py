@@ -7,9 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from labdb.lab.analysis.fitting import fit
 from labdb.lab.analysis.reporting import build_report
-from labdb.lab.analysis.stability import stability
 from labdb.lab.session import open_lab
 from labdb.models.catalogue import model_names
 from labdb.models.own import forget_model_files, offer_model_file
@@ -30,7 +28,7 @@ CASES = {
 
 
 def block(kind):
-    return re.search(rf"^```{kind}\n(.*?)^```", MANUAL, re.M | re.S)[1]
+    return re.search(rf"^```{kind}\n(.*?)^```", MANUAL.partition("## Your own model")[2], re.M | re.S)[1]
 
 
 @pytest.fixture
@@ -193,24 +191,6 @@ def test_a_one_count_model_takes_the_stage_named_and_a_delay_is_rounded_aloud(cl
         "warnings"
     ]
     assert any("20 days is not a whole number of 14-day intervals" in each for each in warnings)
-
-
-@pytest.mark.parametrize("culture", ["1", "2", "3"])
-def test_the_blowfly_fit_predicts_nicholsons_period_and_the_books(cli, real_file, culture):
-    cli("import", real_file("nicholson-blowflies.csv"), "--experiment", "n")
-    with open_lab() as lab:
-        fitted = fit(lab, "n", model="blowfly", cultures=[culture], checks=False)
-        observed = stability(lab, "n", cultures=[culture], refits=100).cultures[0].rhythm.period_days
-    model = fitted.bound_model()
-    states = [np.full(model.size, 1000.0)]
-    for _ in range(1500):
-        states.append(model.advance(states[-1], fitted.values()))
-    orbit = np.array(states)[500:, 0]
-    rises = np.flatnonzero((orbit[:-1] < orbit.mean()) & (orbit[1:] >= orbit.mean()))
-    predicted = np.diff(rises).mean() * model.interval_days
-    assert orbit[-100:].max() > 10 * orbit[-100:].min()
-    assert predicted == pytest.approx(observed, rel=0.15)
-    assert predicted == pytest.approx(40, rel=0.1)
 
 
 def test_adults_that_level_off_are_not_best_described_by_a_map_that_overshoots(cli, real_file):

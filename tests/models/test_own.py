@@ -164,7 +164,7 @@ def test_a_name_is_never_taken_for_a_file_or_a_module(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     for name in ("mine", "mine.py", "mine:MODEL", str(tmp_path / "mine.py")):
-        with pytest.raises(LabError, match="--model-file"):
+        with pytest.raises(LabError, match="give its file"):
             get_model(name)
     assert not (tmp_path / "ran").exists()
 

@@ -85,10 +85,13 @@ def chain_for(
     ceiling: float | None = None,
     bins: int = BINS,
 ) -> Chain:
-    """The chain of a model under its noise. A `ceiling` caps the count, as the book does at 1.5 K."""
+    """The chain of a model under its noise. A `ceiling` caps the count, as the book does at 1.5 K.
+
+    Fewer `bins` make it rougher and quicker.
+    """
     highest = ceiling or _highest_count(model, values, noise, start, threshold)
     if noise.is_count:
-        return _count_chain(model, values, noise, threshold, highest)
+        return _count_chain(model, values, noise, threshold, highest, _COARSEST * BINS / bins)
     return _gaussian_chain(model, values, noise, max(threshold, _NO_ANIMAL), highest, bins)
 
 
@@ -143,12 +146,14 @@ def _gaussian_chain(
     return Chain(np.append(np.sqrt(edges[:-1] * edges[1:]), highest), steps)
 
 
-def _count_chain(model: Model, values: Values, noise: Noise, threshold: int, highest: float) -> Chain:
+def _count_chain(
+    model: Model, values: Values, noise: Noise, threshold: int, highest: float, coarsest: float
+) -> Chain:
     """Every small count is a state. Larger ones are as far apart as the narrowest scatter allows."""
     probes = np.geomspace(1, highest, 100)
     mean = _mean(model, values, probes)
     scatter = np.sqrt(_variance(model, values, noise, probes)) / np.maximum(mean, 1e-9)
-    spacing = np.clip(scatter[mean >= 1].min(initial=_COARSEST), _FINEST, _COARSEST)
+    spacing = np.clip(scatter[mean >= 1].min(initial=coarsest), _FINEST, coarsest)
     spaced = np.exp(np.arange(0, np.log(highest) + spacing, spacing))
     counts = np.unique(whole(np.concatenate([[0, threshold, threshold + 1], spaced])))
     widths, surviving = np.gradient(counts), counts > threshold

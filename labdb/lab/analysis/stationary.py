@@ -116,7 +116,7 @@ def _fitted(
         except LabError as error:
             refusals.append(error.message)
     if not fitted:
-        raise LabError(*refusals[:1] or [f"{experiment.name} has no counts yet."])
+        raise LabError(refusals[0] if refusals else f"{experiment.name} has no counts yet.")
     warnings: list[str] = [*refusals[:3]]
     if len(refusals) > 3:
         warnings.append(f"{amount(len(refusals) - 3, 'more treatments')} could not be fitted either.")

@@ -75,6 +75,8 @@ def _table(result: ExtinctionResult) -> Table:
     caption = (
         f"The chance of extinction within {amount(result.censuses, 'censuses')}, and the mean censuses to it."
     )
+    if any(risk.mean_time is None for risk in result.risks):
+        caption += f" A mean time that is not given is {_time(None)}."
     return Table("extinction", caption, columns, rows)
 
 
@@ -90,5 +92,6 @@ def _draw(result: ExtinctionResult, figure: Any) -> None:
         over_time.plot(range(result.censuses + 1), [0, *risk.by_census], color=colour, label=label)
         by_start.plot(risk.starts, risk.by_start, color=colour)
     over_time.set(xlabel="censuses", ylabel="chance of extinction", ylim=(-0.02, 1.02))
-    by_start.set(xlabel="animals at the start")
+    by_start.set(xlabel="animals at the start", xscale="log")
+    by_start.xaxis.set_major_formatter("{x:g}")
     legend(figure, [over_time])

@@ -32,12 +32,17 @@ def stationary_section(result: StationaryResult) -> Section:
 
 def _verdict(group: Settled) -> str:
     facts = (
-        f"{group.treatment}: mean {group.mean:.3g}, SD {group.sd:.2g} and skewness {group.skewness:.1f}, "
-        f"from {amount(group.used, 'counts')} that are worth about {group.independent} independent ones."
+        f"{group.treatment}: mean {_digits(group.mean)}, SD {_digits(group.sd)} and skewness "
+        f"{group.skewness:.1f}, from {amount(group.used, 'counts')} "
+        f"worth about {group.independent} independent ones."
     )
     if ruled_out := [f"the {law.name}" for law in group.laws if law.ruled_out]:
         return f"{facts} The {group.laws[0].name} fits clearly better than {listing(ruled_out)}."
     return f"{facts} They cannot tell the three distributions apart."
+
+
+def _digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
 
 
 def _prediction(gamma: PredictedGamma) -> str:
@@ -54,7 +59,7 @@ def _table(result: StationaryResult) -> Table:
     for group in result.treatments:
         for law in group.laws:
             values = ", ".join(
-                f"{name.replace('_', ' ')} {value:.3g}" for name, value in law.parameters.items()
+                f"{name.replace('_', ' ')} {_digits(value)}" for name, value in law.parameters.items()
             )
             behind = 2 * (group.laws[0].loglik - law.loglik)
             rows.append([group.treatment, law.name, values, round(law.loglik, 2), round(behind, 1)])
