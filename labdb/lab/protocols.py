@@ -9,7 +9,7 @@ from labdb.output import write_file
 from labdb.protocol.load import parse_protocol, read_protocol_text, shipped_protocols
 from labdb.protocol.resolved import Protocol
 
-_MAX_CAUTIONS = 10
+_MAX_CAUTIONS, _MAX_TRIED = 10, 500
 
 
 def protocol_from(source: str | Path | None, text: str | None = None) -> tuple[str, Protocol]:
@@ -55,9 +55,10 @@ def protocol_warnings(protocol: Protocol) -> list[str]:
     if any(treatment.parameters is None for treatment in treatments):
         warnings.append("There are no parameters, so counts are checked against a forecast only after a fit.")
     cautions: dict[str, None] = {}
-    for _, rule in protocol.placed_rules():
-        if len(cautions) == _MAX_CAUTIONS:
-            return [*warnings, *cautions, "The rules after these were not tried."]
+    rules = [rule for _, rule in protocol.placed_rules() if rule.has_cautions]
+    for tried, rule in enumerate(rules):
+        if len(cautions) == _MAX_CAUTIONS or tried == _MAX_TRIED:
+            return [*warnings, *cautions, f"The last {len(rules) - tried} formulas and gates were not tried."]
         cautions |= dict.fromkeys(rule.cautions(protocol))
     return [*warnings, *cautions]
 

@@ -5,7 +5,7 @@ rule is worked out once, and each treatment takes one pass over its rules.
 """
 
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labdb.protocol.fields import Place, at_place, refusal
 from labdb.protocol.resolved import Protocol
@@ -38,7 +38,7 @@ class RuleChecks:
         self.protocol = protocol
         self._places = {id(rule): place for place, rule in protocol.placed_rules()}
         self._facts: dict[int, _Facts] = {}
-        self._model_checks: set[Hashable] = set()
+        self._model_checks: dict[Hashable, set[int]] = {}
         self._equilibria = 0
 
     def check(self, treatment: Treatment) -> None:
@@ -89,23 +89,28 @@ class RuleChecks:
                 raise refusal(f"{later.rule.rule} is imposed twice at {day}. Part the windows.", *later.place)
 
     def _check_against_model(self, rules: list[_Facts], treatment: Treatment) -> None:
-        shaping = tuple(id(facts) for facts in rules if facts.is_rate or facts.rule.sets_medium)
+        """Only the rates and the medium shape a model's equilibria, so the other rules are left out."""
+        shaping = [index for index, facts in enumerate(rules) if facts.is_rate or facts.rule.sets_medium]
         parameters = treatment.parameters
         given = tuple(parameters.items()) if isinstance(parameters, dict) else parameters
+        conditions = (given, treatment.medium_g, *(id(rules[index]) for index in shaping))
+        checked = self._model_checks.setdefault(conditions, set())
         for facts in rules:
-            if not facts.rule.uses_model:
+            if not facts.rule.uses_model or id(facts) in checked:
                 continue
-            conditions = (id(facts), given, treatment.medium_g, shaping)
-            if conditions in self._model_checks:
-                continue
-            self._model_checks.add(conditions)
+            checked.add(id(facts))
+            bare = replace(
+                treatment,
+                rules=tuple(treatment.rules[index] for index in shaping),
+                windows=tuple(treatment.windows[index] for index in shaping),
+            )
             with at_place(*facts.place):
-                self._equilibria += facts.rule.cost_of_check(self.protocol, treatment)
+                self._equilibria += facts.rule.cost_of_check(self.protocol, bare)
                 if self._equilibria > MAX_EQUILIBRIA:
                     raise refusal(
                         f"{facts.rule.rule} can be used with {MAX_EQUILIBRIA} sets of values at most."
                     )
-                facts.rule.check(self.protocol, treatment)
+                facts.rule.check(self.protocol, bare)
 
 
 def _as_bits(window: Collection[int]) -> int:

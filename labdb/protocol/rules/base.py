@@ -89,6 +89,11 @@ class Rule(Window):
         """For a rule that uses the model: how many equilibria `check` must find."""
         return 1
 
+    @property
+    def has_cautions(self) -> bool:
+        """Whether this kind of rule has anything to try out."""
+        return type(self).cautions is not Rule.cautions
+
     def cautions(self, protocol: "Protocol") -> list[str]:
         """What is allowed in the rule, but could go wrong at the bench."""
         return []
