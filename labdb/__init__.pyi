@@ -25,6 +25,7 @@ from .experiment.repeats import RepeatCount as RepeatCount
 from .experiment.trail import AuditEntry as AuditEntry
 from .experiment.which_held import WhichHeld as WhichHeld
 from .experiment.workload import Workload as Workload
+from .importer.summary import ImportSummary as ImportSummary
 from .lab.amendments import amend_experiment as amend_experiment
 from .lab.amendments import preview_amendment as preview_amendment
 from .lab.amendments import withdraw_amendment as withdraw_amendment
@@ -45,6 +46,8 @@ from .lab.analysis.fitting import latest_fit as latest_fit
 from .lab.analysis.fitting import list_fits as list_fits
 from .lab.analysis.forecasting import Forecast as Forecast
 from .lab.analysis.forecasting import forecast as forecast
+from .lab.analysis.power import PowerAnalysis as PowerAnalysis
+from .lab.analysis.power import power as power
 from .lab.analysis.reporting import report_html as report_html
 from .lab.analysis.reporting import report_pdf as report_pdf
 from .lab.analysis.reporting import write_report as write_report

@@ -34,7 +34,7 @@ COMMANDS = {
         "search": "search",
     },
     "Data in and out": {"importing": "import", "exporting": "export"},
-    "Planning": {"simulate": "simulate", "model": "model"},
+    "Planning": {"simulate": "simulate", "power": "power", "model": "model"},
     "Analysis": {
         "fit": "fit fits",
         "compare": "compare",
