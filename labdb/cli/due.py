@@ -9,7 +9,7 @@ import typer
 from labdb.advice import Message, WayOut
 from labdb.cli import shared, show
 from labdb.cli.shared import Cultures, Experiment, Json, Reason
-from labdb.experiment.agenda import Agenda, State
+from labdb.experiment.agenda import Agenda, TaskState
 from labdb.lab.census.agenda import calendar_ics, get_agenda, get_due
 from labdb.output import write_file
 from labdb.words import amount, in_runs, listing, sentence, some_of, when
@@ -17,7 +17,7 @@ from labdb.words import amount, in_runs, listing, sentence, some_of, when
 app = typer.Typer()
 tasks = shared.group(app, "task", "Tick off the work between censuses.")
 
-_HEADINGS: dict[State, str] = {
+_HEADINGS: dict[TaskState, str] = {
     "confirm": "To confirm",
     "waiting": "Waiting for their ring",
     "overdue": "Overdue",

@@ -17,7 +17,7 @@ from labdb.words import sentence, when
 app = typer.Typer()
 commands = shared.group(app, "experiment", "Create, show, amend, shift and close experiments.")
 
-Source = Annotated[
+ProtocolOption = Annotated[
     str, typer.Option("--protocol", metavar="NAME|FILE", help="A shipped protocol, or a file.")
 ]
 
@@ -25,7 +25,7 @@ Source = Annotated[
 @commands.command()
 def create(
     experiment: Experiment,
-    protocol: Source,
+    protocol: ProtocolOption,
     start: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Week 0; today by default.")] = None,
     block_start: Annotated[
         list[str] | None, typer.Option(metavar="BLOCK=DATE", help="A block's own week 0; may be repeated.")
@@ -113,7 +113,7 @@ def list_all(json: Json = False) -> None:
 @commands.command()
 def amend(
     experiment: Experiment,
-    protocol: Source,
+    protocol: ProtocolOption,
     week: Week = None,
     day: Day = None,
     census: Number = None,

@@ -13,12 +13,12 @@ from labdb.experiment.experiment import Experiment
 from labdb.experiment.extinction import extinct_cultures
 from labdb.experiment.layout import counting_order
 from labdb.experiment.schedule import span_in_words
-from labdb.experiment.supplies import Place, StockEvidence, Supplies, medium_needed, stock_needed
+from labdb.experiment.supplies import ComingCensus, StockEvidence, Supplies, medium_needed, stock_needed
 from labdb.protocol.counts import in_words
 from labdb.serialise import JsonObject, Serialisable
 from labdb.words import amount, in_runs, number, some_of, week_of, when
 
-State = Literal["overdue", "due", "confirm", "waiting", "upcoming"]
+TaskState = Literal["overdue", "due", "confirm", "waiting", "upcoming"]
 
 EXTINCT = "This culture has died out: no animals were returned last time. Adding stock would found it anew."
 
@@ -37,7 +37,7 @@ class Task(Serialisable):
     culture: str
     day: int
     date: dt.date | None
-    state: State
+    state: TaskState
     overtaken_by: int | None = None
     skipped_days: tuple[int, ...] = ()
     extinct: bool = False
@@ -83,7 +83,7 @@ class Agenda:
         to_do = f"{amount(len(self.to_do), 'cultures')} and {amount(len(self.chores_to_do), 'tasks')} to do"
         return f"<Agenda of {self.experiment.title} on {self.date}: {to_do}>"
 
-    def having(self, *states: State) -> list[Task]:
+    def having(self, *states: TaskState) -> list[Task]:
         """The tasks in any of these states."""
         return [task for task in self.tasks if task.state in states]
 
@@ -198,7 +198,7 @@ class Agenda:
     def _evidence(self) -> StockEvidence:
         return self.gather()
 
-    def _supplies(self, places: list[Place]) -> Supplies:
+    def _supplies(self, places: list[ComingCensus]) -> Supplies:
         medium = medium_needed(self.experiment, places, self.standing)
         return Supplies(medium, stock_needed(self.experiment, places, self.standing, lambda: self._evidence))
 
@@ -222,7 +222,7 @@ def agenda(
     tasks, extinct = [], set(died_out)
     for name, culture in experiment.cultures.items():
         if waiting := open_ones.get(name):
-            state: State = "waiting" if waiting.status == "waiting" else "confirm"
+            state: TaskState = "waiting" if waiting.status == "waiting" else "confirm"
             tasks.append(Task(name, waiting.day, experiment.due_date(name, waiting.day), state))
             continue
         day = following_day(experiment, name, latest[name].day) if name in latest else culture.first_day

@@ -147,11 +147,11 @@ def _check_design(before: Protocol, after: Protocol, day: int) -> None:
 
 
 def _fixed(protocol: Protocol, day: int) -> dict[str, object]:
-    earlier = protocol.days_between(0, day - 1) if protocol.uneven else None
+    earlier = protocol.days_between(0, min(day - 1, protocol.last_day or 0)) if protocol.uneven else ()
     return {
         "stages": protocol.stage_names,
         "interval": (protocol.interval_days, protocol.irregular, protocol.uneven),
-        f"census days before {when(day)}": earlier and list(earlier),
+        f"census days before {when(day)}": list(earlier),
         "rings": protocol.ring_size,
         "lines": protocol.line_size,
         "counting days": protocol.counting_days,

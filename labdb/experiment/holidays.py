@@ -1,7 +1,7 @@
 """Which censuses a closed lab missed, and whether a schedule can be shifted."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from labdb.advice import WayOut
@@ -58,8 +58,11 @@ def missed_in(agenda: Agenda, dates: tuple[dt.date, dt.date] | None) -> tuple[li
     missed: dict[tuple[dt.date, int], list[str]] = {}
     left: dict[str, list[str]] = {}
     place = {name: index for index, name in enumerate(experiment.cultures)}
+    closed_days = {}
+    for schedule, task in _by_schedule(experiment, agenda.tasks).items():
+        closed_days[schedule] = tuple(_days_between(experiment, task, *dates)) if dates else task.skipped_days
     for task in sorted(agenda.tasks, key=lambda task: place[task.culture]):
-        days = list(_days_between(experiment, task, *dates) if dates else task.skipped_days)
+        days = closed_days[_schedule(experiment, task)]
         if not days:
             continue
         if task.state in ("confirm", "waiting"):
@@ -83,6 +86,17 @@ def missed_in(agenda: Agenda, dates: tuple[dt.date, dt.date] | None) -> tuple[li
             for why, cultures in left.items()
         ],
     )
+
+
+def _schedule(experiment: Experiment, task: Task) -> Hashable:
+    """The same for tasks whose censuses to come fall on the same dates."""
+    culture = experiment.cultures[task.culture]
+    return task.day, task.state, culture.day_offset, culture.block, culture.first_day, culture.until_day
+
+
+def _by_schedule(experiment: Experiment, tasks: Iterable[Task]) -> dict[Hashable, Task]:
+    """One task for each schedule, so that a long one is walked once and not for every culture."""
+    return {_schedule(experiment, task): task for task in tasks}
 
 
 def _days_between(experiment: Experiment, task: Task, first: dt.date, last: dt.date) -> Iterator[int]:
@@ -149,8 +163,10 @@ def _first_after(experiment: Experiment, task: Task, date: dt.date) -> list[dt.d
     return next(([due] for _, due in _to_come(experiment, task) if due > date), [])
 
 
-def _tasks_of(agenda: Agenda, block: str | None) -> Sequence[Task]:
-    return [task for task in agenda.tasks if block in (None, agenda.experiment.cultures[task.culture].block)]
+def _tasks_of(agenda: Agenda, block: str | None) -> Iterable[Task]:
+    experiment = agenda.experiment
+    tasks = (task for task in agenda.tasks if block in (None, experiment.cultures[task.culture].block))
+    return _by_schedule(experiment, tasks).values()
 
 
 def _last_settled(agenda: Agenda, block: str | None) -> dt.date:

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from labdb.experiment.agenda import Agenda, State
+from labdb.experiment.agenda import Agenda, TaskState
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.schedule import time_name
 from labdb.serialise import Serialisable
@@ -75,7 +75,7 @@ def overview(agenda: Agenda) -> Overview:
     """Sum up an agenda."""
     experiment, is_open = agenda.experiment, not agenda.experiment.closed
 
-    def having(*states: State) -> list[str]:
+    def having(*states: TaskState) -> list[str]:
         return [task.culture for task in agenda.having(*states) if is_open]
 
     made = [census.day for census in agenda.standing.values() if census.action != "started"]

@@ -24,7 +24,7 @@ from labdb.serialise import Serialisable
 from labdb.words import amount, number
 
 # A census to come: its culture and its elapsed day.
-Place = tuple[str, int]
+ComingCensus = tuple[str, int]
 # From the firmest to the loosest.
 StockBasis = Literal["instruction", "forecast", "past", "extremes"]
 # The extremes hold while no more than this share of the adults dies in an interval.
@@ -37,7 +37,7 @@ PAST_CENSUSES = 19
 class StockEvidence:
     """`futures` holds the stock drawn in each simulated future, by stage; `past` gives recent censuses."""
 
-    futures: Mapping[Place, Mapping[str, Array]] = field(default_factory=dict)
+    futures: Mapping[ComingCensus, Mapping[str, Array]] = field(default_factory=dict)
     past: Callable[[], Mapping[str, Sequence[Census]]] = dict
 
 
@@ -74,7 +74,9 @@ class Supplies(Serialisable):
         return medium + [need.in_words(labels[stage]) for stage, need in self.stock.items()]
 
 
-def medium_needed(experiment: Experiment, places: Sequence[Place], standing: Mapping[str, Census]) -> float:
+def medium_needed(
+    experiment: Experiment, places: Sequence[ComingCensus], standing: Mapping[str, Census]
+) -> float:
     """The grams of fresh medium. `standing` holds the census that each culture goes on from."""
     grams = 0.0
     for culture, day in places:
@@ -85,7 +87,7 @@ def medium_needed(experiment: Experiment, places: Sequence[Place], standing: Map
 
 def stock_needed(
     experiment: Experiment,
-    places: Sequence[Place],
+    places: Sequence[ComingCensus],
     standing: Mapping[str, Census],
     gather: Callable[[], StockEvidence],
 ) -> dict[str, StockNeed]:
@@ -144,7 +146,9 @@ def _from_futures(futures: Sequence[Mapping[str, Array]]) -> dict[str, StockNeed
     return needs
 
 
-def _past_needs(experiment: Experiment, place: Place, past: Sequence[Census]) -> list[Mapping[str, int]]:
+def _past_needs(
+    experiment: Experiment, place: ComingCensus, past: Sequence[Census]
+) -> list[Mapping[str, int]]:
     """The stock that a culture took at its recent censuses under the same rules, latest first."""
     culture, day = place
     rules = _rules(experiment, culture, day)
@@ -169,7 +173,7 @@ def _from_past(by_culture: Sequence[Sequence[Mapping[str, int]]]) -> dict[str, S
     return stock
 
 
-def _extremes(experiment: Experiment, place: Place, last: Census | None) -> dict[str, StockNeed]:
+def _extremes(experiment: Experiment, place: ComingCensus, last: Census | None) -> dict[str, StockNeed]:
     """The least and the most that the engine asks for, at the extremes of what may be on the tray."""
     culture, day = place
     protocol, treatment = experiment.version_on(day).protocol, experiment.treatment(culture, day)

@@ -41,7 +41,7 @@ class Pen:
 
 
 @dataclass(frozen=True)
-class Scale:
+class AxisScale:
     """The range of one side of a panel, and its ticks."""
 
     low: float
@@ -49,7 +49,7 @@ class Scale:
     ticks: Sequence[float]
 
     @classmethod
-    def over(cls, low: float, high: float, most_ticks: int, *, whole: bool = True) -> "Scale":
+    def over(cls, low: float, high: float, most_ticks: int, *, whole: bool = True) -> "AxisScale":
         """With at most so many ticks, at round numbers."""
         rough = (high - low) / (most_ticks - 0.01)
         size = 10.0 ** floor(log10(rough))
@@ -74,15 +74,15 @@ class Panels:
         self._added = 0
 
     def add(
-        self, title: str, across: Scale, up: Scale, *, across_name: str = "", up_name: str = ""
-    ) -> "Panel":
+        self, title: str, across: AxisScale, up: AxisScale, *, across_name: str = "", up_name: str = ""
+    ) -> "SmallPanel":
         """The next panel. The ticks across, and the names, are written only at the edges of the grid."""
         row, column = divmod(self._added, self.columns)
         at_bottom = self._added + self.columns >= self.count
         self._added += 1
         left = _LEFT + column * self.cell[0] + _GUTTER
         bottom = self.height - TOP - (row + 1) * self.cell[1]
-        panel = Panel(self, left, bottom, self.cell[0] - _GUTTER, self.cell[1] - _TITLE, across, up)
+        panel = SmallPanel(self, left, bottom, self.cell[0] - _GUTTER, self.cell[1] - _TITLE, across, up)
         panel.frame(label_across=at_bottom)
         self.text(left, bottom + panel.height + 0.05, title, fontsize=7.5)
         if at_bottom and across_name:
@@ -119,7 +119,7 @@ class Panels:
 
 
 @dataclass(frozen=True)
-class Panel:
+class SmallPanel:
     """One panel: its place in inches, and its scales. A NaN among the values leaves a gap."""
 
     panels: Panels
@@ -127,8 +127,8 @@ class Panel:
     bottom: float
     width: float
     height: float
-    across: Scale
-    up: Scale
+    across: AxisScale
+    up: AxisScale
 
     def line(self, xs: ArrayLike, ys: ArrayLike, pen: Pen) -> None:
         """A line, markers or both."""

@@ -184,3 +184,13 @@ def test_a_suspect_culture_is_still_counted_and_the_report_says_why(lab):
     assert "still counted: 1 (from week 2: damp flour)." in methods(lab)
     assert not mark_culture(lab, "x", "1", "active", "it dried").suspect
     assert labdb.check_lab(lab).ok
+
+
+def test_coming_uneven_days_may_change_and_past_ones_may_not(lab):
+    text = protocol_text().replace("weeks = 40", "interval_days = 7\ncensus_days = [3, 7, 14]")
+    labdb.create_experiment(lab, "x", text=text)
+    with pytest.raises(LabError, match="census days before day 60"):
+        preview_amendment(lab, "x", text=text.replace("3, 7, 14", "4, 7, 14, 60"), day=60)
+    longer = text.replace("14]", "14, 60]\nrepeat_share = 0.5")
+    assert amend_experiment(lab, "x", text=longer, day=60, reason="one more").protocol.last_day == 60
+    assert "From then on: A second person counts 50% of the trays" in methods(lab)

@@ -10,7 +10,7 @@ from labdb.report.document import Table
 from labdb.report.sections.design import design_section
 from labdb.report.sections.periods import periods_section
 from labdb.report.sections.series import series_section
-from labdb.report.small_multiples import Scale
+from labdb.report.small_multiples import AxisScale
 from labdb.report.style import Plot
 from tests.builders import protocol_text
 
@@ -66,8 +66,8 @@ def test_estimates_are_marked_and_measurements_drawn(lab):
 
 
 def test_ticks_are_round_and_no_more_than_asked():
-    assert Scale.over(0, 448, 3).ticks == [0, 200, 400]
-    assert Scale.over(-0.1, 2.1, 13).ticks == [0, 1, 2]
+    assert AxisScale.over(0, 448, 3).ticks == [0, 200, 400]
+    assert AxisScale.over(-0.1, 2.1, 13).ticks == [0, 1, 2]
 
 
 def test_hours_add_the_handling_to_the_counting():

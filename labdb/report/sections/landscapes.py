@@ -12,7 +12,7 @@ from labdb.report.document import Cell, Part, Table
 from labdb.report.panels import columns_for, rows_for, short
 from labdb.report.sections.design import members
 from labdb.report.sections.overlay import ESTIMATE_KEY, FLAG_KEY, Flagged, Overlay, Trace
-from labdb.report.small_multiples import BOTTOM, TOP, Panels, Pen, Scale
+from labdb.report.small_multiples import BOTTOM, TOP, AxisScale, Panels, Pen
 from labdb.report.style import ALERT, INK, PALETTE, Plot
 from labdb.words import listing
 
@@ -39,7 +39,7 @@ def landscape_parts(record: Record, stages: Sequence[str], flagged: Flagged) -> 
     }
 
     reach = {name: _lines(own, lambda census: census.furthest) for name, own in groups.items()}
-    scale = Scale(-0.3, patches + 0.3, Scale.over(0, patches, 7).ticks)
+    scale = AxisScale(-0.3, patches + 0.3, AxisScale.over(0, patches, 7).ticks)
     reach_caption = (
         "The furthest occupied patch: a pale line for each landscape, and their mean in black. "
         "0 is a landscape that has died out."
@@ -168,8 +168,8 @@ def _draw_patches(
     figure: Any,
 ) -> None:
     panels = Panels(figure, len(means), columns)
-    across = Scale.over(generations[0] - 0.5, generations[-1] + 0.5, _CELLS_ACROSS // columns + 1)
-    up = Scale.over(0.5, patches + 0.5, 10)
+    across = AxisScale.over(generations[0] - 0.5, generations[-1] + 0.5, _CELLS_ACROSS // columns + 1)
+    up = AxisScale.over(0.5, patches + 0.5, 10)
     for treatment, own in means.items():
         panel = panels.add(
             short(treatment, 96 // columns), across, up, across_name="Generation", up_name="Patch"

@@ -10,6 +10,7 @@ from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
 from labdb.experiment.trail import AuditEntry
+from labdb.protocol.describe import design_in_words
 from labdb.words import amount, in_runs, listing, number, sentence, some_of, when
 
 _MAX_LISTED = 12
@@ -40,8 +41,11 @@ def changes_of_course(experiment: Experiment, history: Sequence[AuditEntry]) -> 
     """Sentences on amendments, shifts, and the cultures that were added, replaced, stopped or doubted."""
     cultures = list(experiment.cultures.values())
     lines = []
-    for version in experiment.standing_versions[1:]:
+    for former, version in pairwise(experiment.standing_versions):
         lines.append(f"From {when(version.from_day)} the protocol was amended ({version.reason}).")
+        # The first sentence gives the size, which is told by the cultures added.
+        was, now = (design_in_words(protocol)[1:] for protocol in (former.protocol, version.protocol))
+        lines += [f"From then on: {line}" for line in now if line not in was]
         lines += _added(
             [bottle for bottle in cultures if bottle.first_day == version.from_day and not bottle.replaces]
         )

@@ -11,7 +11,7 @@ from labdb.experiment.record import Record
 from labdb.report.document import Part
 from labdb.report.panels import columns_for, rows_for, short
 from labdb.report.sections.design import members, time_unit
-from labdb.report.small_multiples import BOTTOM, TOP, Panels, Pen, Scale
+from labdb.report.small_multiples import BOTTOM, TOP, AxisScale, Panels, Pen
 from labdb.report.style import ALERT, PALETTE, Plot, stage_colour
 from labdb.words import sentence
 
@@ -38,7 +38,7 @@ class Overlay:
     traces: Mapping[str, Sequence[Trace]]
     across_name: str
     up_name: str
-    up: Scale | None = None
+    up: AxisScale | None = None
     from_zero: bool = True
 
     def plots(self, name: str, caption: str, simulated: bool) -> Iterator[Part]:
@@ -66,19 +66,19 @@ class Overlay:
                 panel.line(trace.times, trace.values, trace.pen)
         panels.finish()
 
-    def _own_scale(self, traces: Sequence[Trace]) -> Scale:
+    def _own_scale(self, traces: Sequence[Trace]) -> AxisScale:
         values = [value for trace in traces for value in trace.values if not isnan(value)] or [0]
         if self.from_zero:
-            return Scale.over(0, 1.08 * max(*values, 4), 4)
+            return AxisScale.over(0, 1.08 * max(*values, 4), 4)
         margin = 0.08 * (max(values) - min(values)) or 0.05 * abs(values[0]) or 1
-        return Scale.over(min(values) - margin, max(values) + margin, 4, whole=False)
+        return AxisScale.over(min(values) - margin, max(values) + margin, 4, whole=False)
 
 
-def time_scale(times: Sequence[float], columns: int) -> Scale:
+def time_scale(times: Sequence[float], columns: int) -> AxisScale:
     """A scale for all these times, in a grid of so many columns."""
     first, last = min(times, default=0), max(times, default=0)
     margin = 0.025 * (last - first) or 0.5
-    return Scale.over(first - margin, last + margin, 12 // columns + 1)
+    return AxisScale.over(first - margin, last + margin, 12 // columns + 1)
 
 
 def overlaid(record: Record, stage: str, flagged: Flagged) -> list[Part]:

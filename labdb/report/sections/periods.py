@@ -18,7 +18,7 @@ TITLE = "Means and variability"
 _MAX_NAMED = 4
 
 # One replicate's values of each stage, by day.
-Values = Mapping[str, Mapping[int, int]]
+Replicate = Mapping[str, Mapping[int, int]]
 
 
 @dataclass(frozen=True)
@@ -108,10 +108,10 @@ def _summaries(record: Record) -> Iterator[_Summary]:
                 yield _Summary(treatment, period, _span(min(days), max(days)), means, spreads)
 
 
-def _replicates(record: Record) -> dict[str, list[Values]]:
+def _replicates(record: Record) -> dict[str, list[Replicate]]:
     """By treatment: what was returned to each culture, or counted in each landscape, after its start."""
     experiment, stages = record.experiment, record.experiment.protocol.stage_names
-    replicates: dict[str, list[Values]] = {}
+    replicates: dict[str, list[Replicate]] = {}
     by_stage = {stage: landscape_series(record, [stage]) for stage in stages}
     for first, *_ in experiment.units.values() if experiment.landscapes else ():
         if first.landscape:

@@ -24,7 +24,7 @@ from labdb.report.sections.overlay import (
     time_scale,
 )
 from labdb.report.sections.periods import rule_changes, rule_window
-from labdb.report.small_multiples import BOTTOM, TOP, Panel, Panels, Pen, Scale
+from labdb.report.small_multiples import BOTTOM, TOP, AxisScale, Panels, Pen, SmallPanel
 from labdb.report.style import INK, MUTED, Plot, stage_colour
 from labdb.words import amount, some_of
 
@@ -172,7 +172,7 @@ def _draw(series: _Series, cultures: Sequence[str], mixed: bool, figure: Any) ->
     tops = {stage: _tops(series.record, cultures, stage) for stage in series.stages}
     for name in cultures:
         for stage in series.stages:
-            up = Scale.over(0, 1.12 * max(tops[stage][name], 4), 3)
+            up = AxisScale.over(0, 1.12 * max(tops[stage][name], 4), 3)
             panel = panels.add(_title(series, name, stage, mixed), across, up, across_name=unit.title())
             _draw_culture(panel, series, name, stage, length)
     heading = [] if mixed else [experiment.cultures[cultures[0]].treatment[:70]]
@@ -203,7 +203,7 @@ def _title(series: _Series, name: str, stage: str, mixed: bool) -> str:
     return f"{title}: {experiment.protocol.label[stage]}" if len(series.stages) > 1 else title
 
 
-def _draw_culture(panel: Panel, series: _Series, name: str, stage: str, length: int) -> None:
+def _draw_culture(panel: SmallPanel, series: _Series, name: str, stage: str, length: int) -> None:
     experiment, censuses = series.record.experiment, series.record.series[name]
     treatment, colour = experiment.cultures[name].treatment, stage_colour(stage, series.stages)
     half, whole_height = experiment.protocol.interval_days / 2, (panel.up.low, panel.up.high)
