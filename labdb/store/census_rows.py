@@ -2,9 +2,10 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
 from hashlib import blake2b
+from itertools import chain
 from typing import Any
 
 from labdb.experiment.census import Census, details_from
@@ -64,33 +65,43 @@ def row_of(transaction: ExperimentTransaction, census: Census, made_at: str) -> 
     )
 
 
-def plain_rows(transaction: ExperimentTransaction, rows: Iterable[PlainRow], made_at: str) -> Iterator[Row]:
-    """What `row_of` gives for censuses taken as returned, with each pattern's share worked out once.
+def plain_columns(transaction: ExperimentTransaction, rows: list[PlainRow], made_at: str) -> dict[str, Row]:
+    """What `row_of` gives for censuses taken as returned, by column, with each pattern worked out once."""
+    patterns, cultures, numbers, counts, media, dates, counters, notes = zip(*rows, strict=True)
+    keys = list(map(id, patterns))
+    distinct = dict(zip(keys, patterns, strict=True))
+    shared = zip(*(row_of(transaction, pattern, made_at) for pattern in distinct.values()), strict=True)
+    columns = {}
+    for name, values in zip(COLUMNS, map(_squeezed, shared), strict=True):
+        if len(values) > 1 and name not in ("culture_id", "number"):
+            values = tuple(map(dict(zip(distinct, values, strict=True)).__getitem__, keys))
+        columns[name] = values
+    stages = transaction.experiment.protocol.stage_names
+    is_hidden = any(None in pattern.imposed.values() for pattern in distinct.values())
+    if is_hidden or set(map(len, counts)) != {len(stages)} or None in chain.from_iterable(counts):
+        states = list(zip(*map(partial(_plain_states, stages), patterns, counts), strict=True))
+    else:
+        states = [tuple(map(_template(stages).__mod__, counts))] * 3
+    return columns | {
+        "culture_id": tuple(map(transaction.culture_ids.__getitem__, cultures)),
+        "number": numbers,
+        **dict(zip(("counted", "imposed", "returned"), states, strict=True)),
+        "medium_g": tuple(grams and float(grams) for grams in _squeezed(media)),
+        "date": tuple(date and date.isoformat() for date in _squeezed(dates)),
+        "counted_by": counters,
+        "note": notes,
+    }
 
-    A stage that the pattern's imposed state lacks is known only as returned.
-    """
-    stages, ids = transaction.experiment.protocol.stage_names, transaction.culture_ids
-    width, template = len(stages), _template(stages)
-    # Each entry holds its pattern too, so that no other object can take the same id.
-    shared: dict[int, tuple[Census, dict[str, None], Row, Row, Row]] = {}
-    for pattern, culture, number, counts, medium_g, date, counted_by, note in rows:
-        if id(pattern) not in shared:
-            row = row_of(transaction, pattern, made_at)
-            hidden = {stage: None for stage in stages if pattern.imposed[stage] is None}
-            shared[id(pattern)] = pattern, hidden, row[2:4], row[7:10], row[14:]
-        _, hidden, day_and_status, handling, trail = shared[id(pattern)]
-        live = counts[:width]
-        if hidden or None in live:
-            by_stage = dict(zip(stages, live, strict=True))
-            returned, imposed = to_json(by_stage), to_json(by_stage | hidden)
-        else:
-            returned = imposed = template % live
-        counted = imposed
-        if len(counts) > width and counts[width] is not None:
-            counted = f'{imposed[:-1]},"{DEAD}":{counts[width]:d}}}'
-        medium_g = None if medium_g is None else float(medium_g)
-        remarks = medium_g, date and date.isoformat(), counted_by, note
-        yield (ids[culture], number, *day_and_status, counted, imposed, returned, *handling, *remarks, *trail)
+
+def _plain_states(stages: tuple[str, ...], pattern: Census, counts: Row) -> tuple[str, str, str]:
+    """Counted, imposed and returned. A stage that the pattern's imposed state lacks is only returned."""
+    by_stage = dict(zip(stages, counts, strict=False))
+    returned = imposed = _counts(by_stage)
+    if None in pattern.imposed.values():
+        imposed = to_json(by_stage | {stage: None for stage in stages if pattern.imposed[stage] is None})
+    if len(counts) > len(stages) and counts[-1] is not None:
+        return f'{imposed[:-1]},"{DEAD}":{counts[-1]:d}}}', imposed, returned
+    return imposed, imposed, returned
 
 
 def census_of(row: Sequence[Any], culture_names: Mapping[int, str]) -> Census:
@@ -108,13 +119,21 @@ def census_of(row: Sequence[Any], culture_names: Mapping[int, str]) -> Census:
 
 
 def insert(transaction: ExperimentTransaction, rows: list[Row], request: str | None = None) -> None:
-    """Add rows with their checksums. It works by columns, since in bulk most are the same throughout."""
-    columns = {name: _squeezed(values) for name, values in zip(COLUMNS, zip(*rows, strict=True), strict=True)}
+    """Add rows with their checksums."""
+    insert_by_column(transaction, dict(zip(COLUMNS, zip(*rows, strict=True), strict=True)), request)
+
+
+def insert_by_column(
+    transaction: ExperimentTransaction, given: Mapping[str, Row], request: str | None = None
+) -> None:
+    """As `insert`. In bulk most columns are the same throughout, and those need only their one value."""
+    columns = {name: _squeezed(given[name]) for name in COLUMNS}
     varying = [values for values in columns.values() if len(values) > 1]
     texts = ("%s" if len(values) > 1 else str(values[0]).replace("%", "%%") for values in columns.values())
-    template = _SEPARATOR.join(texts)
-    fillings = zip(*varying, strict=True) if varying else [()] * len(rows)
-    checksums = tuple([_checksum(_LATEST, template % filling) for filling in fillings])
+    fillings = zip(*varying, strict=True) if varying else [()]
+    encoded = map(str.encode, map(_SEPARATOR.join(texts).__mod__, fillings))
+    # The same as `_checksum`, without a call for each row.
+    checksums = tuple([_LATEST + blake2b(text, digest_size=12).hexdigest() for text in encoded])
     columns |= {"checksum": checksums, "experiment_id": (transaction.id,), "request": (request,)}
     insert_columns(transaction.connection, revisions.name, columns)
 

@@ -160,9 +160,9 @@ def append_many(transaction: ExperimentTransaction, censuses: Iterable[Census]) 
 
 def append_plain(transaction: ExperimentTransaction, rows: Iterable[PlainRow]) -> None:
     """Store in bulk censuses that are done and have only numbers, without building a `Census` for each."""
-    encoded = census_rows.plain_rows(transaction, rows, transaction.signed()["made_at"])
-    while batch := list(islice(encoded, _BATCH)):
-        census_rows.insert(transaction, batch)
+    made_at, rest = transaction.signed()["made_at"], iter(rows)
+    while batch := list(islice(rest, _BATCH)):
+        census_rows.insert_by_column(transaction, census_rows.plain_columns(transaction, batch, made_at))
 
 
 def _note_open(transaction: ExperimentTransaction, censuses: list[Census]) -> None:

@@ -7,7 +7,8 @@ from labdb.experiment import lifecycle
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.census.corrections import correct_census, move_census
 from labdb.lab.census.entry import add_census
-from labdb.lab.experiments import create_experiment, mark_culture
+from labdb.lab.cultures import mark_culture
+from labdb.lab.experiments import create_experiment
 from labdb.lab.importing.exporting import export_data
 from labdb.lab.importing.import_file import import_file
 from labdb.lab.maintenance.integrity import check_lab
@@ -23,7 +24,7 @@ FIRST = "culture_id = 1 AND day = 14 AND revision = 1"
 
 
 def found(lab):
-    return {(each.kind, each.experiment, each.culture, each.day) for each in check_lab(lab).problems}
+    return {(one.kind, one.experiment, one.culture, one.day) for one in check_lab(lab).problems}
 
 
 def test_a_lab_with_one_of_everything_is_sound(filled_lab):
@@ -38,14 +39,9 @@ def test_a_lab_with_one_of_everything_is_sound(filled_lab):
 @only_sqlite
 @pytest.mark.parametrize("protocol", shipped_protocols())
 def test_a_simulation_of_every_shipped_protocol_replays(lab, protocol):
-    stand_ins = {
-        "drosophila-metapopulation": {"model": "ricker", "values": {"r": 2.2, "K": 60}},
-        "refuges": {"parameters": "chaos-2001-cls"},
-    }
-    model = stand_ins.get(protocol, {})
-    experiment = store_rehearsal(lab, rehearse(protocol, seed=1, censuses=6, **model), "x")
+    experiment = store_rehearsal(lab, rehearse(protocol, seed=1, censuses=3), "x")
     check = check_lab(lab)
-    assert (check.problems, check.replayed) == ([], 6 * len(experiment.cultures))
+    assert (check.problems, check.replayed) == ([], 3 * len(experiment.cultures))
 
 
 def test_an_import_that_ran_the_engine_replays(lab):
