@@ -107,6 +107,14 @@ class Census:
         """The numbers that a person or a file gave: as counted, or else as returned."""
         return self.counted | self.returned if self.as_returned else self.counted
 
+    def counts_behind_instruction(self) -> Counts:
+        """The counts from which its instruction was worked out, whatever was corrected since."""
+        counts = dict(self.counted)
+        if self.instruction and self.instruction.adjust is not None:
+            for stage, returned in self.instruction.returned.items():
+                counts[stage] = None if returned is None else returned - self.instruction.adjust.get(stage, 0)
+        return counts
+
     def unrounded(self, state: State = "counted") -> dict[str, float | None]:
         """One state, with an estimate's own value wherever that state is the estimated count."""
         values: dict[str, float | None] = dict(getattr(self, state))

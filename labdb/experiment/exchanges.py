@@ -13,6 +13,7 @@ from labdb.experiment.experiment import Experiment
 from labdb.experiment.layout import ring_of
 from labdb.experiment.weighing import done_as_prescribed
 from labdb.protocol.counts import Counts
+from labdb.protocol.engine import prescribe
 from labdb.protocol.instruction import FIRST_ENGINE, Instruction, Move
 from labdb.protocol.rules.base import Rule
 from labdb.protocol.tray import Ring
@@ -82,21 +83,22 @@ def ring_by_counts(
 
 
 def agreed_instruction(
-    experiment: Experiment, culture: str, day: int, counted: Counts, known: Known, prescribe: Prescriber
+    experiment: Experiment, culture: str, day: int, counted: Counts, known: Known, run: Prescriber
 ) -> Instruction:
     """A vial's instruction, with no new exchange with a vial that is settled or gone."""
     ring = ring_by_counts(experiment, culture, day, counted, known)
     if ring is None:
-        return prescribe(None)
+        return run(None)
     vials = vials_of(experiment, culture, day)
+    known = _with_old_moves_listed(experiment, culture, day, known)
     mates = {name: known[name, day] for name in vials if name != culture and (name, day) in known}
     left_out = {name for name, mate in mates.items() if mate.status == "done" and not has_moves(mate)}
     ring = Ring({name: counts for name, counts in ring.counts.items() if name not in left_out}, culture)
     if not moves_begun(vials, day, known):
-        return prescribe(ring)
+        return run(ring)
 
     own = known.get((culture, day))
-    wanted = own.instruction if own and own.instruction and has_moves(own) else prescribe(ring)
+    wanted = own.instruction if own and own.instruction and has_moves(own) else run(ring)
     if wanted.waiting_for:
         return wanted
     fixed = [mate for name, mate in mates.items() if mate.status == "done" or name in ring.counts]
@@ -106,7 +108,7 @@ def agreed_instruction(
     agreed += [move for mate in fixed for move in _mirrored(mate, culture)]
     if same_moves(agreed, wanted.moves):
         agreed = wanted.moves
-    return prescribe(replace(ring, agreed=agreed))
+    return run(replace(ring, agreed=agreed))
 
 
 def imbalance(experiment: Experiment, culture: str, day: int, known: Known) -> Imbalance | None:
@@ -130,6 +132,25 @@ def imbalance(experiment: Experiment, culture: str, day: int, known: Known) -> I
         if None not in gains and (total := sum(gain or 0 for gain in gains)):
             surplus[stage] = total
     return Imbalance(surplus, _concerned(experiment, ring, surplus)) if surplus else None
+
+
+def _with_old_moves_listed(experiment: Experiment, culture: str, day: int, known: Known) -> Known:
+    """A ring's censuses, with the moves that the first engine gave only in words worked out again."""
+    ring = {name: known[name, day] for name in vials_of(experiment, culture, day) if (name, day) in known}
+    running = ring_of(experiment, culture, day)
+    counts = {
+        name: census.counts_behind_instruction()
+        for name, census in ring.items()
+        if census.prescribed is not None and (census.status == "done" or name in running)
+    }
+    protocol = experiment.version_on(day).protocol
+    for name in counts:
+        old = ring[name].instruction
+        if old and old.engine == FIRST_ENGINE:
+            arguments = protocol, experiment.treatment(name, day), protocol.census_of(day), None, counts[name]
+            moves = prescribe(*arguments, ring=Ring(counts, name), lenient=True).moves
+            ring[name] = replace(ring[name], instruction=replace(old, moves=moves))
+    return {(name, day): census for name, census in ring.items()}
 
 
 def _rules(experiment: Experiment, culture: str, day: int) -> list[Rule]:

@@ -33,7 +33,7 @@ def renewed(experiment: Experiment, old: Census, known: Known) -> Census | None:
     elif was.engine != FIRST_ENGINE:
         same = new.status == "pending" and exchanges.same_moves(was.moves, now.moves)
     else:
-        # The first engine did not list its moves, so they cannot be kept in step once they have begun.
+        # The first engine did not list its moves, so once they have begun they stand as given.
         vials = exchanges.vials_of(experiment, old.culture, old.day)
         same = was.order == now.order or exchanges.moves_begun(vials, old.day, known)
     return None if same else new

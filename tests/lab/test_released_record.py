@@ -5,6 +5,7 @@ experiment with corrections, a fit and decided flags.
 """
 
 import json
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -18,11 +19,17 @@ EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="module")
-def old_lab(tmp_path_factory):
+def upgraded(tmp_path_factory):
     file = tmp_path_factory.mktemp("released") / "lab.db"
     with closing(sqlite3.connect(file)) as connection:
         connection.executescript((FOLDER / "lab.sql").read_text(encoding="utf-8"))
-    with labdb.open_lab(file, "tech") as lab:
+    labdb.open_lab(file, "tech").close()
+    return file
+
+
+@pytest.fixture
+def old_lab(upgraded, tmp_path):
+    with labdb.open_lab(shutil.copyfile(upgraded, tmp_path / "lab.db"), "tech") as lab:
         yield lab
 
 
@@ -59,3 +66,14 @@ def test_its_open_instructions_can_be_finished_and_corrected(old_lab):
     ).census
     assert (census.returned["A"], census.adjustment) == (112, {"A": -98})
     assert labdb.check_lab(old_lab, "case-01").problems == []
+
+
+def test_a_ring_that_it_left_half_done_keeps_its_moves_through_recounts(old_lab):
+    labdb.recount_census(old_lab, "case-13", "2", {"A": 11}, census=1)
+    labdb.confirm_census(old_lab, "case-13", "1", census=1)
+    labdb.recount_census(old_lab, "case-13", "3", {"A": 12}, census=1)
+    # Vial 1 held 100, and so sent 3 each way.
+    assert [
+        labdb.confirm_census(old_lab, "case-13", vial, census=1).census.returned["A"] for vial in "23"
+    ] == [14, 15]
+    assert labdb.check_lab(old_lab, "case-13").problems == []

@@ -173,9 +173,7 @@ def _replay(
     if instruction is None or instruction.adjust is None:
         return None
     if counts is None:
-        counts = dict(census.counted)
-        for stage, returned in instruction.returned.items():
-            counts[stage] = None if returned is None else returned - instruction.adjust.get(stage, 0)
+        counts = census.counts_behind_instruction()
     place = census.culture, census.day
     return instruction_for(
         experiment, *place, counts, known, engine=instruction.engine, by_counts=by_counts, lenient=True

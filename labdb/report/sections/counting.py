@@ -16,6 +16,7 @@ _METHODS = {"weight": "by weight", "share": "from a share", "given": "as a fract
 def counting_sections(record: Record) -> list[Section]:
     """A section on estimates and repeats, and one on measurements; each only if there are any."""
     censuses = [census for census in record.censuses() if census.status != "missed"]
+    censuses = [census for census in censuses if census.action != "started"]
     errors = counting_errors(censuses, record.experiment.protocol.count_names)
     parts = [*_estimate_parts(record, censuses), *_repeat_parts(censuses, errors)]
     findings = []
