@@ -76,7 +76,9 @@ def _added(cultures: Sequence[Culture]) -> Iterator[str]:
     for culture in cultures:
         by_treatment.setdefault(culture.treatment, []).append(culture.id)
     if cultures:
-        where = [f"{some_of(in_runs(names))} in {treatment}" for treatment, names in by_treatment.items()]
+        where = [
+            f"culture {some_of(in_runs(names))} in {treatment}" for treatment, names in by_treatment.items()
+        ]
         yield f"It added {amount(len(cultures), 'cultures')}, founded then: {'; '.join(where)}."
 
 
