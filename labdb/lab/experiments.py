@@ -11,8 +11,6 @@ from labdb.errors import Conflict, LabError, unknown
 from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment, Version
 from labdb.experiment.layout import lay_out, starting_censuses
-from labdb.lab.amendments import amend_experiment as amend_experiment
-from labdb.lab.cultures import mark_culture as mark_culture
 from labdb.lab.inputs import clean_name, clean_note, clean_reason, clean_text, culture_named, parse_date
 from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab, reading, writing
