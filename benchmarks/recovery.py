@@ -1,53 +1,80 @@
 """Bias, and the coverage of 95% intervals, in simulated hunt-for-chaos experiments.
 
-By default: 200 experiments, with profile intervals. --bootstrap adds bootstrap intervals, which take longer.
+Many experiments are fitted together, with intervals from the standard errors. --single fits that many
+more one at a time through the real engine, with profile intervals and every check; --bootstrap adds
+bootstrap intervals to those.
 """
 
 import argparse
 
 import numpy as np
 
+from benchmarks.timing import verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
-from labdb.models.sets import get_parameter_set
+from tests.analysis.fitting.trials import CHAOS, beetles, coverage, fit_beetles
 from tests.builders import simulated_record
 
-TRUTH = get_parameter_set("chaos-2001-cls").values
-TARGET = (92, 98)
+TARGET = (93, 97)
+AT_ONCE = 250
+TRUTH = np.array(list(CHAOS.values()))
+
+
+def show(title: str, estimates: np.ndarray, covered: np.ndarray) -> None:
+    error = 100 * np.sqrt(0.95 * 0.05 / len(estimates))
+    print(f"\n{title}: {len(estimates)} experiments; chance moves a coverage by {error:.1f} points")
+    bias, spread = 100 * (estimates.mean(axis=0) / TRUTH - 1), 100 * estimates.std(axis=0) / TRUTH
+    for name, off, sd, share in zip(CHAOS, bias, spread, 100 * covered, strict=True):
+        met = "met" if TARGET[0] <= round(share, 6) <= TARGET[1] else "MISSED"
+        print(f"  {name:5} bias {off:+6.2f}%   sd {sd:5.2f}%   coverage {share:5.1f}%   {met}")
+
+
+def together(experiments: int) -> None:
+    record = simulated_record()
+    for method in ("cls", "ml"):
+        seeds = range(max(experiments // AT_ONCE, 1))
+        batches = (fit_beetles(record, *beetles(record, AT_ONCE, seed), method=method) for seed in seeds)
+        estimates, covered = zip(
+            *((fits.estimate, [*coverage(fits, CHAOS).values()]) for fits in batches), strict=True
+        )
+        show(f"{method}, from the standard errors", np.vstack(estimates), np.mean(covered, axis=0))
+
+
+def one_at_a_time(experiments: int, refits: int) -> None:
+    kinds = [("cls", "profile"), ("ml", "profile"), *[("cls", "bootstrap")] * bool(refits)]
+    results, claims = {kind: [] for kind in kinds}, []
+    for seed in range(experiments):
+        record = simulated_record("hunt-for-chaos", seed)
+        for method, ci in kinds:
+            checks = (method, ci) == kinds[0]
+            fit = fit_record(
+                record, FitOptions(method=method, ci=ci, refits=refits or 2000, seed=seed, checks=checks)
+            )
+            found = (fit.parameters[name] for name in CHAOS)
+            results[method, ci].append([[own.estimate, own.low, own.high] for own in found])
+            if checks:
+                echo = any(warning.cause == "counting-error" for warning in fit.warnings)
+                claims.append([bool(fit.misfit), fit.sharing.p < 0.05, echo])
+    for (method, ci), rows in results.items():
+        # A missing end becomes NaN, and counts as a miss.
+        estimates, low, high = np.array(rows, dtype=float).transpose(2, 0, 1)
+        show(f"{method}, {ci}", estimates, ((low <= TRUTH) & (high >= TRUTH)).mean(axis=0))
+    print()
+    for claim, share in zip(
+        ("fails its checks", "cultures differ", "counting error"), np.mean(claims, axis=0), strict=True
+    ):
+        verdict(f"Falsely said, {claim}, %", 100 * share, at_most=7)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--experiments", type=int, default=200)
+    parser.add_argument("--experiments", type=int, default=2000)
+    parser.add_argument("--single", type=int, default=0, metavar="EXPERIMENTS")
     parser.add_argument("--bootstrap", type=int, default=0, metavar="REFITS")
     asked = parser.parse_args()
-    kinds = [(method, "profile") for method in ("cls", "ml")] + [("cls", "bootstrap")] * bool(asked.bootstrap)
-    results: dict[tuple[str, str], list[list[list[float]]]] = {kind: [] for kind in kinds}
-    troubled = 0
-    for seed in range(asked.experiments):
-        record = simulated_record("hunt-for-chaos", seed)
-        for method, ci in kinds:
-            options = FitOptions(
-                method=method, ci=ci, refits=asked.bootstrap or 2000, seed=seed, checks=False
-            )
-            fit = fit_record(record, options)
-            troubled += not fit.converged or bool(fit.bootstrap and fit.bootstrap.failed)
-            found = (fit.parameters[name] for name in TRUTH)
-            results[method, ci].append([[each.estimate, each.low, each.high] for each in found])
-
-    truth = np.array(list(TRUTH.values()))
-    error = 100 * np.sqrt(0.95 * 0.05 / asked.experiments)
-    print(f"{asked.experiments} experiments; chance moves a coverage by {error:.1f} points (1 sd).")
-    print(f"Fits that did not converge or had failed refits: {troubled}")
-    for (method, ci), rows in results.items():
-        # A missing end becomes NaN, and counts as a miss.
-        estimates, low, high = np.array(rows, dtype=float).transpose(2, 0, 1)
-        bias, spread = 100 * (estimates.mean(axis=0) / truth - 1), 100 * estimates.std(axis=0) / truth
-        covered = 100 * ((low <= truth) & (truth <= high)).mean(axis=0)
-        print(f"\n{method} on the sqrt scale, {ci} intervals (target {TARGET[0]} to {TARGET[1]}%)")
-        for name, off, sd, share in zip(TRUTH, bias, spread, covered, strict=True):
-            verdict = "met" if TARGET[0] <= round(share, 6) <= TARGET[1] else "MISSED"
-            print(f"  {name:5} bias {off:+6.2f}%   sd {sd:5.2f}%   coverage {share:5.1f}%   {verdict}")
+    together(asked.experiments)
+    if asked.single:
+        one_at_a_time(asked.single, asked.bootstrap)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ Index = NDArray[np.intp]
 
 # The key under which a model's values carry `Transitions.shares`.
 SHARES = "shares of vessels"
-_REALS = ("x", "y", "dead", "medium_g", "x_se", "y_se", "shares", "weight")
+_REALS = ("x", "y", "dead", "medium_g", "x_se", "y_se", "shares")
 
 # Why a transition is left out, as the words that follow a number.
 REASONS = {
@@ -49,10 +49,10 @@ class Transitions:
     Of each stage, `noisy` says that its equation has a parameter that was not imposed, `known` that
     the counts which it needs were made, and `fed` that there were animals to give rise to it.
 
-    The last five are None where they would say nothing. `unit` names the ring or the landscape, if
+    The last four are None where they would say nothing. `unit` names the ring or the landscape, if
     that is the independent replicate. `x_se` and `y_se` are the standard errors of estimated counts.
     `shares` gives each vessel's part of `x`, where the animals lived in several: (vessels, size,
-    transitions). `weight` multiplies each residual, where some counts are noisier than others.
+    transitions).
     """
 
     culture: NDArray[np.str_]
@@ -71,7 +71,6 @@ class Transitions:
     x_se: Array | None = None
     y_se: Array | None = None
     shares: Array | None = None
-    weight: Array | None = None
 
     def __len__(self) -> int:
         return len(self.day)

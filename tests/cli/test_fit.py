@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from labdb.lab.analysis.fitting import fit, fit_sections, get_fit, latest_fit
+from labdb.lab.analysis.fitting import compare, fit, fit_sections, get_fit, latest_fit
 from labdb.lab.analysis.forecasting import forecast
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
-from labdb.lab.session import open_lab
+from labdb.lab.session import open_lab, writing
 from labdb.report.document import Caution, Table, Verbatim
 from labdb.report.style import Plot
+from labdb.store.fits import add_fit, latest_sets
 from tests.builders import protocol_text
 
 TEXT = protocol_text(replicates=3, extra='parameters = "cos-1995"')
@@ -121,11 +123,11 @@ def test_a_forecast_goes_by_the_protocol_until_there_is_a_fit(run):
     assert "cos-1995" in before["basis"]
     assert "no fit yet" in before["warnings"][0]
     run("fit", "x", "--no-checks")
-    assert "x (simulated): forecast from fit 1" in run("forecast", "x").stdout
+    assert "from fit 1" in run("forecast", "x").stdout
 
 
 def test_the_four_figures_are_written(run):
-    run("fit", "x", "--ci", "profile", "--withhold", "3")
+    run("fit", "x", "--ci", "profile", "--withhold", "3", "--model", "ricker", "--stage", "A")
     paths = run.json("fits", "x", "--figures", "figures", "--format", "svg")["figures"]
     assert [Path(each).stem for each in paths] == ["fit-observed", "fit-residuals", "fit-qq", "fit-profiles"]
     assert all(b"Simulated data" in Path(each).read_bytes() for each in paths)
@@ -163,3 +165,55 @@ def test_the_report_has_nothing_before_any_fit_and_then_the_fit_with_its_warning
     assert [part.text for part in parts if isinstance(part, Caution)] == made.warnings != []
     names = {part.name for part in parts if isinstance(part, Table | Plot)}
     assert {"fit-estimates", "fit-checks", "fit-withheld", "fit-leave-one-out", "fit-qq"} <= names
+
+
+def test_the_error_of_the_nagy_mortality_is_that_between_its_bottles(cli, real_file):
+    cli("import", real_file("nagy-lab-pilot.xlsx"), "--experiment", "n", "--unit", "census")
+    assert cli.json("fit", "n", "--no-checks")["parameters"]["mu_a"]["se"] == pytest.approx(0.0085, rel=0.05)
+
+
+def test_the_table_is_within_80_columns_and_has_only_the_digits_that_its_errors_support(run):
+    lines = run("fit", "x", "--ci", "profile", "--no-checks").stdout.splitlines()
+    rows = [line for line in lines if line.startswith(("parameter", "b ", "c_", "mu_"))]
+    assert len(rows) == 13 and max(map(len, rows)) <= 80
+    estimate, error = rows[1].split()[1:3]
+    assert len(error.replace(".", "").lstrip("0")) == 2
+    assert len(estimate.partition(".")[2]) == len(error.partition(".")[2])
+
+
+def test_a_fit_of_some_weeks_is_not_outdated_by_later_ones_and_keeps_its_ways_out(run):
+    made = run.json("fit", "x", "--to-week", 20, "--counting-error", "5%", "--noise", "log", "--no-checks")
+    run("census", "add", "x", "1", "--week", 26, "L=50", "P=40", "A=100")
+    assert run.json("fits", "x") == [made]
+    assert (made["transitions"], made["counting_error"]["cv"], made["method"]) == (30, 0.05, "ml")
+    assert "Give a share" in run.refused("fit", "x", "--counting-error", "some")
+    assert "must come after" in run.refused("fit", "x", "--from-week", 20, "--to-week", 4)
+
+
+def test_a_stored_warning_keeps_its_way_out(lab):
+    with_cultures(lab)
+    fit(lab, "x", stage="A", model="ricker", fix={"r": 0}, checks=False)
+    (warning,) = (warning for warning in get_fit(lab, "x").warnings if warning.cause == "not-identifiable")
+    assert warning.ways_out[0].arguments == {"fix": {"K": ...}}
+
+
+def test_a_blowfly_fit_of_the_first_release_keeps_its_equations(lab):
+    with_cultures(lab)
+    made = fit(lab, "x", model="blowfly@1", stage="A", checks=False, store=False)
+    options, result, data = made.stored()
+    del result["edition"]
+    with writing(lab, "x") as transaction:
+        add_fit(transaction, "blowfly", "A", made.sets, options, result, data)
+        assert latest_sets(transaction).model == "blowfly@1"
+    old, values = get_fit(lab, "x"), {"P": 2, "N0": 100, "delta": 0.1}
+    steady = 50 * np.exp(-1.4) + (1 - np.exp(-1.4)) * 20 * 80 * np.exp(-0.8)
+    assert (old.model, old.bound_model().predict([50, 80], values)) == ("blowfly", pytest.approx([steady]))
+    assert fit(lab, "x", model="blowfly", stage="A", checks=False).bound_model().edition == 2
+
+
+def test_fits_and_comparisons_show_themselves_in_a_notebook(lab):
+    with_cultures(lab)
+    made, ranked = fit(lab, "x", checks=False), compare(lab, "x", noises=["log", "raw"])
+    assert len(repr(made)) < 200 and "simulated" in repr(made) and "simulated" in repr(ranked)
+    assert made.to_frame().set_index("parameter")["estimate"].to_dict() == made.values()
+    assert ranked.to_frame()["noise"].tolist() == ["log", "raw"]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from labdb.analysis.fitting.estimates import to_error
+from labdb.analysis.fitting.proportional import varies_in_proportion
 from labdb.analysis.fitting.result import FitResult
 from labdb.analysis.fitting.selection import Selection
 from labdb.models.base import Model
@@ -18,7 +19,7 @@ def assumptions(fit: FitResult, model: Model, selection: Selection) -> Iterator[
     if fit.options.noise == MODEL_NOISE or not model.distribution:
         yield from model.assumptions
     yield from _about_steps(fit, selection)
-    yield from _about_noise(fit)
+    yield from _about_noise(fit, model)
     yield counting_sentence(fit)
     yield from _about_counts(fit, selection)
     yield from _about_vessels(fit, selection)
@@ -57,7 +58,7 @@ def _about_steps(fit: FitResult, selection: Selection) -> Iterator[str]:
         yield "The values are constant in time, and the same in all cultures."
 
 
-def _about_noise(fit: FitResult) -> Iterator[str]:
+def _about_noise(fit: FitResult, model: Model) -> Iterator[str]:
     noise, sigma = fit.options.noise, fit.sigma
     if noise == POISSON_BINOMIAL:
         yield "Births are Poisson, and each animal survives or matures by its own chance."
@@ -67,8 +68,8 @@ def _about_noise(fit: FitResult) -> Iterator[str]:
     if sigma.control and sigma.manipulated and sigma.control != sigma.manipulated:
         sentence += ", with one covariance where a rate was imposed and another elsewhere"
     yield f"{sentence}."
-    if fit.data.weight is not None:
-        yield "Each term of the equation varies in proportion to its size, and counts are weighted for that."
+    if varies_in_proportion(model, noise) and fit.options.counting_error is None:
+        yield "Each term of the equation varies in proportion to its size, by a share that is estimated."
     if (fit.data.used & (fit.data.y == 0)).any():
         yield "For standard errors, intervals and tests, a count of 0 stands for any value below a half."
 

@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from labdb.analysis.fitting.estimates import own_slots
 from labdb.analysis.fitting.estimation import Solution
 from labdb.analysis.fitting.objectives import clear_of_zero, residuals
 from labdb.analysis.fitting.options import Progress
@@ -46,7 +47,9 @@ def bootstrap(
         starts = np.tile(solution.theta, (sample.y.shape[1], 1))
         starts[:, varies] = rng.beta(size * rate[varies], size * (1 - rate[varies]), (len(starts), len(size)))
         solved = minimise(solution.objective, starts, solution.held, sample)
-        draws += solved.theta[solved.converged & ~(solved.blind & ~tangled).any(axis=1)].tolist()
+        draws += solved.theta[
+            solved.converged & ~(solved.blind & ~tangled).any(axis=1), : own_slots(solution)
+        ].tolist()
         done += len(starts)
         if progress:
             progress(done, refits)
@@ -93,7 +96,9 @@ def rebuilt(solution: Solution, refits: int, seed: int) -> Iterator[Sample]:
                 if errors is None:
                     y[..., places] = _drawn_animals(problem, places, x[..., places], there, rng)
                 else:
-                    y[..., places] = _with_errors(problem, places, x[..., places], there, errors[..., places])
+                    y[..., places] = _with_errors(
+                        solution, places, x[..., places], there, errors[..., places]
+                    )
         used = (data.noisy & data.known)[:, None] & is_fed(model, x, ordinary)
         used &= (y > 0) | (problem.noise != "log")
         yield replace(problem.sample, x=x, y=np.where(used, y, 1.0), used=used)
@@ -109,9 +114,11 @@ def _drawn_animals(
     return draw_stages(problem.stepper, problem.data.take(places), x, values, rng)
 
 
-def _with_errors(problem: Problem, places: Index, x: Array, values: Values, errors: Array) -> Array:
+def _with_errors(solution: Solution, places: Index, x: Array, values: Values, errors: Array) -> Array:
     """The stages that follow `x`, with these errors on the noise scale."""
+    problem = solution.problem
     model, scale = problem.stepper, problem.scale
+    errors = errors * solution.objective.relative_sd(x, values)
     terms = model.terms(x, values)
     mean = np.maximum(model.gather(terms), 0)
     drawn = np.where(mean > 0, scale.back(scale.forward(mean) + errors), 0)
@@ -122,13 +129,8 @@ def _with_errors(problem: Problem, places: Index, x: Array, values: Values, erro
 
 
 def _carried_from(problem: Problem) -> Index:
-    """The transition whose end each starts from, or -1 after a gap, a missing count or a perturbation.
-
-    Weights belong to the real states, so weighted transitions all start from those.
-    """
+    """The transition whose end each starts from, or -1 after a gap, a missing count or a perturbation."""
     data = problem.data
-    if data.weight is not None:
-        return np.full(len(data), -1)
     before = data.before(problem.model.interval_days)
     whole_step = ~in_any_stage(np.concatenate([data.noisy & ~data.known, np.isnan(data.x)]))
     untouched = (data.x[: len(data.y)] == data.y[:, before]).all(axis=0)
@@ -142,7 +144,9 @@ def _drawn_errors(solution: Solution, count: int, rng: np.random.Generator) -> A
     has cut that residual short already, and will do so again in the new series.
     """
     problem, predicted = solution.problem, solution.problem.predict(solution.theta)
-    real, used = residuals(problem, predicted, problem.sample)[:, 0], clear_of_zero(problem, predicted[:, 0])
+    sd = solution.objective.relative_sd(problem.sample.x, problem.values(solution.theta))
+    real = (residuals(problem, predicted, problem.sample) / sd)[:, 0]
+    used = clear_of_zero(problem, predicted[:, 0])
     errors = np.zeros((len(real), count, real.shape[1]))
     for side in (0, 1):
         members = np.flatnonzero(problem.sigma_group == side)
@@ -155,4 +159,4 @@ def _drawn_errors(solution: Solution, count: int, rng: np.random.Generator) -> A
                 holes, filled = ~used[stage, picks], picks.copy()
                 filled[holes] = rng.choice(own, holes.sum())
                 errors[stage][:, members] = row[filled] - row[own].mean()
-    return errors / problem.weight
+    return errors

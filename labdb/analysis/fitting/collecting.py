@@ -20,6 +20,7 @@ from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
 from labdb.models.base import Array, Model, whole
+from labdb.protocol.counts import DEAD
 
 
 class Link(NamedTuple):
@@ -142,7 +143,7 @@ def as_transitions(
 
     starts = [_start(model, link) for link in links]
     y = total([_end(experiment, model, link.later) for link in links], len(model.stages))
-    dead = "dead"
+    dead = experiment.protocol.dead_of(model.deaths[0]) if model.deaths else DEAD
     rates = [_own_rates(experiment, model, link.later) for link in firsts]
     data = Transitions(
         culture=np.array([culture.id for culture in cultures], dtype=str),

@@ -1,5 +1,6 @@
 """The likelihood of a model that has its own law for the counts. Its slopes are found by differences."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -12,10 +13,11 @@ from labdb.models.base import Array
 _STEP = 1e-3
 
 
+@dataclass(frozen=True)
 class CountLikelihood(Objective):
     """The search takes its curvature from the spread of the scores, scaled to the true one for each name."""
 
-    tolerance: ClassVar[float] = 1e-6
+    tolerance: float = 1e-6
     costly: ClassVar[bool] = True
 
     def terms(self, theta: Array, sample: Sample) -> Terms:
@@ -26,16 +28,16 @@ class CountLikelihood(Objective):
             np.array([self._logs(moved, sample) for moved in nudged(problem, centre, sign * steps)])
             for sign in (1, -1)
         )
-        step = steps[:, problem.slot_at].transpose(1, 0, 2)
+        step = problem.by_transition(steps)
         bends = (2 * here - above - below) / step**2
-        offset = (theta - centre)[:, problem.slot_at].transpose(1, 0, 2)
+        offset = problem.by_transition(theta - centre)
         scores = (above - below) / (2 * step) - bends * offset
         if offset.any():
             here = self._logs(theta, sample)
 
         true, spread = problem.gathered(bends), problem.gathered(scores**2)
         ratio = np.where(true > 0, true / np.maximum(spread, 1e-300), 1)
-        scaled = (scores * np.sqrt(ratio)[:, problem.slot_at].transpose(1, 0, 2))[:, None]
+        scaled = (scores * problem.by_transition(np.sqrt(ratio)))[:, None]
         return Terms(-here.sum(axis=1), np.ones(len(theta)), scores, scaled, scaled)
 
     def information(self, theta: Array, sample: Sample, terms: Terms) -> Array:

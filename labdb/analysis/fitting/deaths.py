@@ -8,6 +8,9 @@ from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.transitions import Mask
 from labdb.models.base import Array
 
+# The dead count as overdispersed where chance would scatter them so much less often than this.
+_OVERDISPERSED = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Deaths:
@@ -38,6 +41,17 @@ class Deaths:
         """The variance of `rate` if each animal died by its own chance."""
         return self.rate * (1 - self.rate) / np.maximum(self.at_risk, 1)
 
+    def variance(self, problem: Problem) -> Array:
+        """The variance of `rate`: from the scatter of the censuses, where that is more than binomial."""
+        from scipy.special import chdtrc
+
+        rate = problem.by_transition(self.rate)
+        pearson = problem.gathered(self.surplus**2 / np.maximum(self.exposed * rate * (1 - rate), 1e-300))
+        freedom = np.maximum(problem.gathered(1.0 * (self.exposed > 0)) - 1, 1)
+        scatter = problem.gathered(self.surplus**2) / np.maximum(self.at_risk, 1) ** 2 * (1 + 1 / freedom)
+        overdispersed = chdtrc(freedom, pearson) < _OVERDISPERSED
+        return np.maximum(self.binomial_variance, scatter * overdispersed)
+
 
 def count_deaths(problem: Problem, sample: Sample, refits: int, use_dead: bool = True) -> Deaths:
     """Only where mortality was left to nature, and no more were found dead than had been put in."""
@@ -51,5 +65,5 @@ def count_deaths(problem: Problem, sample: Sample, refits: int, use_dead: bool =
         dead[row], exposed[row] = np.where(sound, sample.dead[0], 0), np.where(sound, sample.x[index], 0)
         impossible = int((natural & (sample.dead[0] > sample.x[index])).sum())
     total, at_risk = problem.gathered(dead), problem.gathered(exposed)
-    rate = (total / np.maximum(at_risk, 1))[:, problem.slot_at].transpose(1, 0, 2)
+    rate = problem.by_transition(total / np.maximum(at_risk, 1))
     return Deaths(total, at_risk, dead - rate * exposed, exposed, impossible)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
+from labdb.analysis.fitting.innovations import VaryingGaussian
 from labdb.analysis.fitting.objectives import HALF, linearised, on_scale
-from labdb.analysis.fitting.state_space import StateSpace, carried_over
+from labdb.analysis.fitting.state_space import carried_over
 from labdb.analysis.fitting.validation import for_other_transitions
 from labdb.analysis.fitting.vessels import matching_shape
 from labdb.analysis.transitions import Transitions
@@ -32,8 +33,8 @@ def normal_scores(floored: Solution, data: Transitions, predicted: Array) -> Arr
             below, up_to = (betainc(k, data.y + extra, k / (k + predicted)) for extra in (0, 1))
             below = np.where(data.y > 0, below, 0)
             return np.asarray(ndtri(np.clip(below + chance * (up_to - below), _EDGE, 1 - _EDGE)))
-        if isinstance(objective, StateSpace):
-            scores = objective.filtered(theta, problem.sample).errors[:, 0]
+        if isinstance(objective, VaryingGaussian):
+            scores = objective.innovations(theta, problem.sample).errors[:, 0]
             chance_of_zero = np.exp(-(scores**2) / 2)
         elif floored.sample.floor_sd is not None:
             sd = _sd_for(floored, data)
@@ -54,7 +55,7 @@ def _sd_for(floored: Solution, data: Transitions) -> Array:
         sd[:, data.manipulated == manipulated] = floored.sample.floor_sd[
             :, :, np.argmax(fitted.manipulated == manipulated)
         ]
-    return sd if data.weight is None else sd / data.weight
+    return sd
 
 
 def counting_error_p(solution: Solution) -> float:
@@ -65,6 +66,7 @@ def counting_error_p(solution: Solution) -> float:
     """
     from scipy.special import ndtr
 
+    solution = solution.as_if_exact() if solution.problem.nuisance else solution
     problem, sample = solution.problem, solution.sample
     model, stages = problem.stepper, len(sample.y)
     before = problem.data.before(model.interval_days)
@@ -75,12 +77,10 @@ def counting_error_p(solution: Solution) -> float:
         errors, slopes = linearised(problem, solution.theta, sample)
         variance = problem.group_mean(errors**2, sample.used) + _EDGE
         steepness = problem.scale.slope(np.maximum(sample.y, HALF))
-        miscount = (sample.y**2 * steepness * problem.weight * errors / variance)[..., before] * carried
+        miscount = (sample.y**2 * steepness * errors / variance)[..., before] * carried
         by_state = model.jacobian(sample.x, problem.values(solution.theta))[:stages, :stages]
         predicted = np.maximum(problem.predict(solution.theta), HALF)
-        echo = (
-            -np.einsum("ijbn,jbn->ibn", by_state, miscount) * problem.scale.slope(predicted) * problem.weight
-        )
+        echo = -np.einsum("ijbn,jbn->ibn", by_state, miscount) * problem.scale.slope(predicted)
         echo, errors, slopes = (
             np.nan_to_num(cells * sample.used / np.sqrt(variance)) for cells in (echo, errors, slopes)
         )

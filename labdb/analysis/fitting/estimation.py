@@ -11,18 +11,18 @@ from labdb.analysis.fitting.deaths import Deaths, count_deaths
 from labdb.analysis.fitting.objectives import Gaussian, LeastSquares, Objective, residuals
 from labdb.analysis.fitting.options import FitOptions, Progress
 from labdb.analysis.fitting.problem import Problem, Sample
+from labdb.analysis.fitting.proportional import ProportionalNoise, varies_in_proportion, with_flow_unknowns
 from labdb.analysis.fitting.solver import MAX_STEPS, minimise
 from labdb.analysis.fitting.start import search
 from labdb.analysis.fitting.state_space import Repeats, StateSpace, with_noise_unknowns
-from labdb.analysis.fitting.weights import proportional_weights
 from labdb.analysis.transitions import Mask
 from labdb.errors import LabError
 from labdb.models.base import Array
-from labdb.models.noise import COUNT_NOISES, MODEL_NOISE, POISSON_BINOMIAL
+from labdb.models.noise import MODEL_NOISE, POISSON_BINOMIAL
 
-_REWEIGHTINGS = 8
 # A parameter of the scatter starts from the best of these multiples of its typical value.
 _MULTIPLES = np.array([0.03, 0.2, 1, 5])
+_DELAYS_TRIED = 6
 # After so many steps it is tried at its upper bound, and stays if that costs no more log-likelihood.
 _STEPS_BEFORE_BOUND, _AS_GOOD = 12, 1e-4
 
@@ -66,8 +66,8 @@ class Solution:
         return starting(objective, start, self.deaths.counted.any(), self.sample).refitted()
 
     def as_if_exact(self) -> "Solution":
-        """The same estimates as a plain least-squares solution: no weights, and no counting error."""
-        problem = replace(self.problem, nuisance=(), data=replace(self.problem.data, weight=None))
+        """The same estimates as a plain least-squares solution, without the unknowns of the noise."""
+        problem = replace(self.problem, nuisance=())
         theta = self.theta[:, : len(problem.slots)]
         return starting(LeastSquares(problem), theta, self.deaths.counted.any(), self.sample)
 
@@ -108,10 +108,11 @@ def solve(
     """
     pooled = replace(problem, levels={})
     solution = _least_squares(pooled, options.use_dead, start, sample or problem.sample)
-    if problem.model.proportional_noise and problem.noise not in COUNT_NOISES:
-        solution = _reweighted(solution)
     if options.counting_error is not None:
-        solution = _with_counting_error(solution, options.counting_error, repeats or Repeats(), progress)
+        objective = _state_space(solution, options.counting_error, repeats or Repeats())
+        solution = _with_noise_fitted(solution, objective, progress)
+    elif varies_in_proportion(problem.model, problem.noise):
+        solution = _with_noise_fitted(solution, ProportionalNoise(with_flow_unknowns(pooled)), None)
     elif problem.noise == MODEL_NOISE:
         solution = _by_own_likelihood(solution, progress)
     elif options.method == "ml":
@@ -135,25 +136,29 @@ def _least_squares(problem: Problem, use_dead: bool, start: Array | None, sample
     return solution.refitted()
 
 
-def _reweighted(solution: Solution) -> Solution:
-    """Weights from the estimates, and estimates from the weights, in turn. All refits get the first's."""
-    for _ in range(_REWEIGHTINGS):
-        problem = solution.problem
-        data = replace(problem.data, weight=proportional_weights(problem, solution.theta[:1]))
-        solution = replace(solution, objective=LeastSquares(replace(problem, data=data))).refitted()
-    return solution
-
-
-def _with_counting_error(
-    exact: Solution, error: Literal["estimate"] | float, repeats: Repeats, progress: Progress | None
-) -> Solution:
+def _state_space(exact: Solution, error: Literal["estimate"] | float, repeats: Repeats) -> StateSpace:
     problem, sample = exact.problem, exact.sample
     errors = residuals(problem, problem.predict(exact.theta, sample), sample)
     problem = with_noise_unknowns(problem, errors, estimate=error == "estimate")
-    typical = np.tile(problem.limits[2, -len(problem.nuisance) :], (len(exact.theta), 1))
-    objective = StateSpace(problem, 0.0 if error == "estimate" else error, repeats)
-    start = starting(objective, np.hstack([exact.theta, typical]), exact.deaths.counted.any(), sample)
-    return start.refitted(progress=progress)
+    return StateSpace(problem, error=0.0 if error == "estimate" else error, repeats=repeats)
+
+
+def _with_noise_fitted(rough: Solution, objective: Objective, progress: Progress | None) -> Solution:
+    """Go on from least squares, under an objective that has unknowns of the noise as well."""
+    typical = [[unknown.typical for unknown in objective.problem.nuisance]] * len(rough.theta)
+    theta, problem, use_dead = (
+        np.hstack([rough.theta, typical]),
+        objective.problem,
+        rough.deaths.counted.any(),
+    )
+    if problem.model.delay in problem.names and len(theta) == 1:
+        # The likelihood of a delay has many peaks.
+        place = problem.names.index(problem.model.delay)
+        delays = np.linspace(*problem.limits[:2, place], _DELAYS_TRIED + 2)[1:-1]
+        starts = np.vstack([theta, *(_with(theta, place, delay) for delay in delays)])
+        tried = starting(objective, starts, use_dead, rough.sample).refitted(steps=_STEPS_BEFORE_BOUND)
+        theta = tried.theta[[np.argmin(tried.value)]]
+    return starting(objective, theta, use_dead, rough.sample).refitted(progress=progress)
 
 
 def _by_own_likelihood(rough: Solution, progress: Progress | None) -> Solution:

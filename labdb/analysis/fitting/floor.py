@@ -34,7 +34,7 @@ def _noise_sd(solution: Solution) -> Array:
     with np.errstate(all="ignore"):
         errors = np.nan_to_num(residuals(problem, problem.predict(solution.theta, sample), sample))
     zero = np.broadcast_to(sample.used & (sample.y == 0), errors.shape)
-    limit = (errors + problem.scale.forward(HALF) * problem.weight)[zero]
+    limit = (errors + problem.scale.forward(HALF))[zero]
     squares = errors**2
     variance = problem.group_mean(squares, sample.used) + MIN_VARIANCE
     for _ in range(_ROUNDS):

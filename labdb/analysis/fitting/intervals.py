@@ -46,7 +46,7 @@ def _with_percentiles(
     options = fit.options
     refits = bootstrap(solution, precise.tangled[0], precise.se[0], options.refits, options.seed, progress)
     ends: dict[str, Ends] = {}
-    for place, (low, high) in enumerate(intervals(refits, solution.theta[0]) or ()):
+    for place, (low, high) in enumerate(intervals(refits, np.array(fit.theta)) or ()):
         if precise.by_bottle[0, place]:
             # The refits take the bottles as alike, and cannot show how they differ.
             centre, margin = floored.theta[0, place], precise.margin[0, place]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from labdb.analysis.fitting.estimation import Solution
+from labdb.analysis.fitting.innovations import VaryingGaussian
 from labdb.analysis.fitting.objectives import residuals
 from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.sigma import scatter, sigma_entries
-from labdb.analysis.fitting.state_space import StateSpace, variance_name
 from labdb.models.base import Array
 from labdb.models.noise import COUNT_NOISES, Noise
 
@@ -30,20 +30,15 @@ def likelihood(solution: Solution) -> Likelihood:
     problem, loglik = solution.problem, -float(solution.value[0])
     if problem.noise in COUNT_NOISES:
         return Likelihood(loglik, loglik, Noise(problem.noise), 0)
-    data, model = problem.data, problem.model
-    if isinstance(solution.objective, StateSpace):
-        values = dict(zip((slot.name for slot in problem.slots), solution.theta[0].tolist(), strict=True))
-        variances = [
-            [values.get(variance_name(stage, group), 0) for stage in model.stages] for group in (0, 1)
-        ]
+    data = problem.data
+    if isinstance(solution.objective, VaryingGaussian):
+        variances = solution.objective.typical_variances(solution.theta)
         sigma, entries = np.array([np.diag(own) for own in variances]), 0
     else:
         errors = residuals(problem, problem.predict(solution.theta), problem.sample)
         spread = scatter(errors, problem.sample.used, problem.sigma_group)
         loglik, sigma = float(spread.loglik[0]), spread.sigma[0]
         entries = sigma_entries(data.used, problem.sigma_group)
-    if data.weight is not None:
-        entries += len(model.flows) - len(model.stages)
     with np.errstate(divide="ignore"):
         jacobian = float(np.log(problem.scale.slope(data.y[data.used])).sum())
     return Likelihood(

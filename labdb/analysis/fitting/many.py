@@ -78,8 +78,9 @@ class ManyFits:
 
     def plausible(self, count: int = 200, seed: int = 0) -> Array:
         """Draws of the unknowns: (experiments, count, labels)."""
-        precise, bounds = self.precise, self.solution.problem.limits[:2]
-        return student_draws(self.floored.theta, precise.covariance, precise.freedom, bounds, count, seed)
+        problem, spread = self.solution.problem, (self.precise.covariance, self.precise.freedom)
+        parameters = [problem.parameters[slot.name] for slot in problem.slots]
+        return student_draws(parameters, problem.model, self.floored.theta, *spread, count=count, seed=seed)
 
 
 def fit_many(

@@ -9,7 +9,7 @@ import numpy as np
 from labdb.analysis.fitting.problem import Problem, Sample
 from labdb.analysis.fitting.sigma import MIN_VARIANCE, scatter
 from labdb.analysis.transitions import Mask
-from labdb.models.base import Array
+from labdb.models.base import Array, Values
 
 # The least prediction that each scale takes: at 0 the root's slope and the logarithm are infinite.
 _MIN_PREDICTION = {"log": 1e-300, "raw": -np.inf}
@@ -50,7 +50,7 @@ class Objective:
 
     problem: Problem
     # The gain in log-likelihood that is too small to seek.
-    tolerance: ClassVar[float] = 1e-9
+    tolerance: float = 1e-9
     # Whether a refit for each culture would keep the reader waiting.
     costly: ClassVar[bool] = False
 
@@ -71,6 +71,10 @@ class Objective:
         """The forecast of each real count from the counts before it."""
         return self.problem.predict(theta)
 
+    def relative_sd(self, x: Array, values: Values) -> Array | float:
+        """How the noise of the counts that follow `x` compares, where it is not the same for all."""
+        return 1.0
+
     @property
     def footprint(self) -> int:
         """About how many numbers the largest array holds for each refit."""
@@ -85,8 +89,7 @@ def on_scale(problem: Problem, predicted: Array) -> Array:
 
 def residuals(problem: Problem, predicted: Array, sample: Sample) -> Array:
     """Observed less predicted on the noise scale, and 0 for the counts that are not used."""
-    errors = np.where(sample.used, problem.scale.forward(sample.y) - on_scale(problem, predicted), 0.0)
-    return errors if problem.data.weight is None else errors * problem.weight
+    return np.where(sample.used, problem.scale.forward(sample.y) - on_scale(problem, predicted), 0.0)
 
 
 def clear_of_zero(problem: Problem, predicted: Array) -> Mask:
@@ -122,12 +125,10 @@ def linearised(problem: Problem, theta: Array, sample: Sample) -> tuple[Array, A
     errors = residuals(problem, predicted, sample)
     moves = sample.used & (predicted >= min(least, 0))
     stretch = np.where(moves, problem.scale.slope(np.maximum(predicted, least)), 0.0)
-    if problem.data.weight is not None:
-        stretch *= problem.weight
     if sample.floor_sd is not None:
         zero = np.broadcast_to(sample.used & (sample.y == 0), errors.shape)
         sd = np.broadcast_to(sample.floor_sd, errors.shape)[zero]
-        limit = (errors + problem.scale.forward(HALF) * problem.weight)[zero]
+        limit = (errors + problem.scale.forward(HALF))[zero]
         residual, slope = censored(limit / sd)
         errors[zero] = residual * sd
         stretch[zero] *= slope

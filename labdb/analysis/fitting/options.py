@@ -8,6 +8,7 @@ import numpy as np
 
 from labdb.advice import WayOut
 from labdb.analysis.fitting.collecting import Window
+from labdb.analysis.fitting.proportional import varies_in_proportion
 from labdb.analysis.transitions import typical_values
 from labdb.errors import LabError, unknown
 from labdb.experiment.experiment import Experiment
@@ -75,7 +76,8 @@ class FitOptions:
         options._check_fixed(model)
         options._check_groups(experiment, model)
         options._check_counting_error()
-        if options.noise in COUNT_NOISES or self.counting_error is not None:
+        in_proportion = varies_in_proportion(model, options.noise)
+        if options.noise in COUNT_NOISES or self.counting_error is not None or in_proportion:
             options = replace(options, method="ml")
         return replace(options, variation=model.variation), model
 

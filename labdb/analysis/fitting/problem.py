@@ -76,11 +76,6 @@ class Problem:
         """Noise of whole animals has no scale of its own; square roots come nearest to evening it out."""
         return SCALES.get(self.noise, SCALES["sqrt"])
 
-    @property
-    def weight(self) -> Array | float:
-        """What each residual is multiplied by."""
-        return 1.0 if self.data.weight is None else self.data.weight[:, None]
-
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """All that is estimated, the model's first."""
@@ -202,6 +197,10 @@ class Problem:
             a, b = left[..., members].transpose(1, 2, 0, 3), right[..., members].transpose(1, 2, 3, 0)
             total[:, places[:, None], places] += (a @ b).sum(axis=0)
         return total
+
+    def by_transition(self, by_slot: Array) -> Array:
+        """A (refits, slots) array as (names, refits, transitions)."""
+        return by_slot[:, self.slot_at].transpose(1, 0, 2)
 
     def gathered(self, cells: Array) -> Array:
         """(names, refits, transitions) added up over the transitions, for each slot: (refits, slots)."""

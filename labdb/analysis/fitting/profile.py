@@ -1,6 +1,6 @@
 """Profile-likelihood intervals: each unknown is held ever further off while the others are refitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ CUTOFF = 3.841458820694124
 _MAX_ROUNDS = 40
 # The points on each side of a curve, and how near an end must come in the root of the deviance.
 _POINTS, _POINTS_IF_COSTLY = 8, 3
-_NEAR, _NEAR_IF_COSTLY = 1e-5, 2e-3
+_NEAR, _NEAR_IF_COSTLY = 1e-5, 5e-3
 # A side with no bound is open once the search is this many times the estimate's size away.
 _FAR = 1e4
 
@@ -66,12 +66,17 @@ class _Sides:
     """The lower and the upper side of each profile, as rows. Distances are from the estimate."""
 
     def __init__(self, solution: Solution, precise: Precision, slots: Index, signs: Array) -> None:
+        if solution.objective.costly:
+            solution = replace(solution, objective=replace(solution.objective, tolerance=_NEAR_IF_COSTLY / 2))
         self.solution, self.slots, self.signs = solution, slots, signs
         self.unit, self.margin = precise.unit[0, slots], precise.margin[0, slots]
         self.low, self.high = solution.problem.limits[:2, slots]
         self.centre = solution.theta[0, slots]
         self.size = solution.problem.magnitude(solution.theta)[0, slots]
         self.room = np.where(signs < 0, self.centre - self.low, self.high - self.centre)
+        # How the other unknowns follow each, if the objective were a parabola.
+        with_others = np.where(solution.held, 0, precise.covariance[0, slots])
+        self.ridge = with_others * (signs / np.maximum(precise.se[0, slots] ** 2, 1e-300))[:, None]
 
     def at(self, distance: Array) -> Array:
         return np.asarray(np.clip(self.centre + self.signs * distance, self.low, self.high))
@@ -112,7 +117,13 @@ def _find_ends(sides: _Sides, progress: Progress | None) -> _Ends:
         np.ones(count, bool),
         np.zeros(count, bool),
     )
-    near = _NEAR_IF_COSTLY if sides.solution.objective.costly else _NEAR
+    near, costly = _NEAR, sides.solution.objective.costly
+    if costly:
+        # Shortcuts that risk a start from which the search is led astray, to save most of its steps.
+        near, starts = (
+            _NEAR_IF_COSTLY,
+            starts + np.clip(sides.ridge * distance[:, None], -abs(starts) / 2, abs(starts)),
+        )
     rows = np.arange(count)
     for turn in range(_MAX_ROUNDS):
         at = distance[rows]
@@ -121,7 +132,8 @@ def _find_ends(sides: _Sides, progress: Progress | None) -> _Ends:
         inside = root < goal
         inner[:, rows[inside]] = at[inside], root[inside]
         outer[:, rows[~inside]] = at[~inside], root[~inside]
-        starts[rows[inside]] = theta[inside]
+        good = inside | (costly & (root < 2 * goal))
+        starts[rows[good]] = theta[good]
         beyond[rows] = inside & (at >= reach[rows])
         found = (np.abs(root - goal) < near) | (outer[0, rows] - inner[0, rows] < 1e-2 * near * at)
         rows = rows[~(found | beyond[rows])]

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from labdb.advice import Message
 from labdb.analysis.fitting import stored_form
 from labdb.analysis.fitting.bootstrap import Bootstrap
 from labdb.analysis.fitting.checks import MIN_RESIDUALS, ResidualCheck, misfit
@@ -124,7 +125,11 @@ class FitResult:
     @property
     def misfit(self) -> str | None:
         """A clause that says so, if the fit fails its checks as a whole."""
-        return misfit(self.checks) if self.converged else "its search did not converge"
+        if not self.converged:
+            return "its search did not converge"
+        if any(Message(warning).cause == "overdispersed" for warning in self.warnings):
+            return "its counts vary more than its noise allows"
+        return misfit(self.checks)
 
     @property
     def description(self) -> str:
@@ -163,15 +168,14 @@ class FitResult:
 
     def spread(self) -> Array:
         """For each residual, the root mean square of the fitted ones of its stage and Σ group."""
-        data, weight = self.data, 1.0 if self.data.weight is None else self.data.weight
-        errors = self.residuals() * weight
+        errors, data = self.residuals(), self.data
         spread = np.ones_like(errors)
         for stage, row in enumerate(errors):
             fitted = ~np.isnan(row) & ~data.withheld
             for members in (data.manipulated, ~data.manipulated):
                 pool = row[fitted & members] if (fitted & members).sum() >= MIN_RESIDUALS else row[fitted]
                 spread[stage, members] = np.sqrt(np.mean(pool**2)) if pool.any() else 1
-        return spread / weight
+        return spread
 
     def standardised(self) -> Array:
         """The residuals in standard deviations: standard normal, if the model holds."""
@@ -229,11 +233,9 @@ class FitResult:
             chosen = np.random.default_rng(seed).choice(len(draws), count, replace=count > len(draws))
             return self._by_name(treatment, draws[chosen], places)
         model, own = self.bound_model(), list(places.values())
-        bounds = np.array([(model.parameter(name).low, model.parameter(name).high) for name in places])
         centre, freedom = np.array(spread.centre)[own], np.array(spread.freedom)[own]
-        draws = student_draws(
-            centre, self.covariance(treatment)[1], freedom, bounds.reshape(-1, 2).T, count, seed
-        )
+        parameters, covariance = [model.parameter(name) for name in places], self.covariance(treatment)[1]
+        draws = student_draws(parameters, model, centre, covariance, freedom, count=count, seed=seed)
         return self._by_name(treatment, draws, {name: column for column, name in enumerate(places)})
 
     def _by_name(self, treatment: str | None, draws: Array, columns: Mapping[str, int]) -> dict[str, Array]:

@@ -39,8 +39,8 @@ def robust_noise(solution: Solution) -> RobustNoise:
     A wild count is also the start of the next transition, where it pulls the fit so hard that its
     residual may look ordinary. So that transition is set aside with it, and the model is fitted again.
     """
-    # Least squares would undo what a fit with weights or counting error allowed for.
-    may_refit = solution.problem.data.weight is None and not solution.problem.nuisance
+    # Least squares would undo what a fit with a fuller model of the noise allowed for.
+    may_refit = not solution.problem.nuisance
     solution = solution.as_if_exact()
     problem, theta = solution.problem, solution.theta
     data, sample, group = problem.data, problem.sample, problem.sigma_group

@@ -17,6 +17,7 @@ from labdb.analysis.fitting.intervals import with_intervals
 from labdb.analysis.fitting.likelihood import as_noise, likelihood
 from labdb.analysis.fitting.options import FitOptions, Progress
 from labdb.analysis.fitting.problem import Problem
+from labdb.analysis.fitting.proportional import varies_in_proportion
 from labdb.analysis.fitting.result import FitResult
 from labdb.analysis.fitting.robust import RobustNoise, robust_noise
 from labdb.analysis.fitting.selection import Selection, problem_for, select
@@ -24,9 +25,7 @@ from labdb.analysis.fitting.sharing import between_cultures, between_groups
 from labdb.analysis.fitting.staleness import checksums, in_scope
 from labdb.analysis.fitting.standard_errors import Precision, precision
 from labdb.analysis.fitting.state_space import Repeats
-from labdb.analysis.fitting.validation import for_other_transitions, leave_one_out, predictions, scores
-from labdb.analysis.fitting.weights import proportional_weights
-from labdb.analysis.transitions import Transitions
+from labdb.analysis.fitting.validation import leave_one_out, predictions, scores
 from labdb.experiment.record import Record
 from labdb.experiment.repeats import counting_errors
 from labdb.models.base import Model
@@ -82,7 +81,7 @@ def fit_record(
         *warnings.about_intervals(fit, solution),
     ]
     fit = replace(fit, warnings=found)
-    return _with_checks(fit, solution) if options.checks else fit
+    return _with_checks(fit, solution, floored) if options.checks else fit
 
 
 def fit_selection(
@@ -98,7 +97,7 @@ def fit_selection(
     spread, found, data = (
         uncertainty(floored, precise),
         likelihood(solution),
-        _weighted(solution, selection.data),
+        selection.data,
     )
     partial = int(problem.data.partial.sum())
     unknown = ~solution.problem.informed & ~solution.deaths.counted[0]
@@ -149,27 +148,19 @@ def _repeats(selection: Selection, model: Model) -> Repeats:
     return Repeats(sum(error.cv**2 * error.trays for error in errors), sum(error.trays for error in errors))
 
 
-def _weighted(solution: Solution, data: Transitions) -> Transitions:
-    """All the transitions, withheld ones too, with the weights of a fit that has them."""
-    if solution.problem.data.weight is None:
-        return data
-    objective, theta = for_other_transitions(solution, data, solution.theta[0])
-    weight = np.nan_to_num(proportional_weights(objective.problem, theta), nan=1.0)
-    weight[:, ~data.withheld] = solution.problem.data.weight
-    return replace(data, weight=weight)
-
-
 def with_bootstrap(
     fit: FitResult, refits: int = 2000, seed: int = 0, progress: Progress | None = None
 ) -> FitResult:
     """The fit with bootstrap draws, made from the data that it saw if it has none. Its intervals stay.
 
-    A fit whose refits would take minutes is returned as it is: `plausible` gives it draws.
+    A fit with unknowns in its noise is returned as it is: `plausible` gives it draws.
     """
     options, fitted = fit.options, fit.data.take(~fit.data.withheld)
     if fit.bootstrap or options.counting_error is not None or options.noise == MODEL_NOISE:
         return fit
     problem = Problem(fit.bound_model(), fitted, options.noise, options.fix, fit.levels, options.separate)
+    if varies_in_proportion(problem.model, problem.noise):
+        return fit
     objective = objective_for(problem, options.method)
     solution = starting(objective, np.array(fit.theta), options.use_dead, problem.sample)
     tangled = np.array([fit.parameters[label].estimate is None for label in fit.unknowns])
@@ -202,7 +193,7 @@ def _with_sets(work: Fitting, record: Record, robust: RobustNoise | None) -> Fit
     return replace(fit, sets=sets, pooled_uncertainty=uncertainty(floored, precise))
 
 
-def _with_checks(fit: FitResult, solution: Solution) -> FitResult:
+def _with_checks(fit: FitResult, solution: Solution, floored: Solution) -> FitResult:
     problem, data, by = solution.problem, fit.data, fit.options.by
     with np.errstate(divide="ignore"):
         observed = problem.scale.forward(data.y)
@@ -212,7 +203,7 @@ def _with_checks(fit: FitResult, solution: Solution) -> FitResult:
         withheld_scores=scores(problem, data, fit.predicted, data.withheld),
     )
     if by == "culture" or (by is None and not solution.objective.costly):
-        fit = replace(fit, sharing=between_cultures(solution))
+        fit = replace(fit, sharing=between_cultures(floored))
     # A culture with values of its own cannot be forecast from the others.
     if by == "culture" or solution.objective.costly:
         return fit

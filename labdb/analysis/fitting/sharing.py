@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from labdb.analysis.fitting.checks import LEVEL, p_value
 from labdb.analysis.fitting.contrasts import group_tests, joint_p
 from labdb.analysis.fitting.estimation import Solution, objective_for
+from labdb.analysis.fitting.objectives import LeastSquares
 from labdb.analysis.fitting.standard_errors import Precision, rank_of
 from labdb.words import listing
 
@@ -67,7 +68,7 @@ def between_cultures(solution: Solution) -> SharingTest | None:
     from scipy.special import chdtrc
 
     problem = solution.problem
-    if not solution.objective.costly:
+    if isinstance(solution.objective, LeastSquares):
         solution = replace(solution, objective=objective_for(problem, "ml"))
     shared = solution.regrouped(replace(problem, levels={}))
     names, candidates = shared.problem.names, problem.separate or problem.model.estimated

@@ -158,25 +158,22 @@ def _influence(
     """What each transition does to the estimates of its own group."""
     problem, deaths = solution.problem, solution.deaths
 
-    def at_transitions(by_slot: Array) -> Array:
-        return by_slot[:, problem.slot_at].transpose(1, 0, 2)
-
     def shares(cells: Array) -> Array:
         cells = np.maximum(cells, 0)
-        return np.asarray(cells / at_transitions(np.maximum(problem.gathered(cells), 1e-300)))
+        return np.asarray(cells / problem.by_transition(np.maximum(problem.gathered(cells), 1e-300)))
 
     left = problem.applied(inverse, terms.left)
     products = left * (left if terms.right is terms.left else problem.applied(inverse, terms.right))
     variance = diagonal(inverse @ meat @ inverse.swapaxes(1, 2))
     shift = problem.applied(inverse, terms.scores[:, None])[:, 0]
 
-    at_risk, dead = np.maximum(deaths.at_risk, 1), at_transitions(deaths.counted)
-    dead_variance = np.maximum(problem.gathered(deaths.surplus**2) / at_risk**2, deaths.binomial_variance)
+    at_risk, dead = np.maximum(deaths.at_risk, 1), problem.by_transition(deaths.counted)
+    dead_variance = deaths.variance(problem)
     return Influence(
-        shift=np.where(dead, deaths.surplus / at_transitions(at_risk), shift),
+        shift=np.where(dead, deaths.surplus / problem.by_transition(at_risk), shift),
         share=shares(np.where(dead, deaths.exposed, products.sum(axis=1))),
         variance=shares(np.where(dead, deaths.exposed, (products * noise).sum(axis=1)))
-        * at_transitions(np.where(deaths.counted, dead_variance, variance)),
+        * problem.by_transition(np.where(deaths.counted, dead_variance, variance)),
     )
 
 

@@ -15,7 +15,7 @@ from labdb.analysis.fitting.selection import places_of
 from labdb.analysis.fitting.sigma import MIN_VARIANCE
 from labdb.analysis.fitting.standard_errors import Precision
 from labdb.analysis.transitions import in_any_stage
-from labdb.models.noise import COUNT_NOISES, POISSON_BINOMIAL
+from labdb.models.noise import MODEL_NOISE, POISSON_BINOMIAL
 from labdb.words import listing, some_of
 
 # An estimate is entwined with others if knowing them would cut its variance this many times.
@@ -130,7 +130,9 @@ def about_noise(
     """Where the counts do not scatter as the noise model says."""
     if fit.options.noise == POISSON_BINOMIAL:
         yield from _about_whole_animals(floored, asked_method)
-    if fit.options.noise in COUNT_NOISES or robust is None:
+    if fit.options.noise == MODEL_NOISE:
+        yield from _about_own_law(floored)
+    if robust is None:
         return
     problem, manipulated = floored.problem, floored.problem.data.manipulated
     if manipulated.any() and not manipulated.all() and not problem.sigma_group.any():
@@ -179,6 +181,28 @@ def _about_whole_animals(solution: Solution, asked_method: str) -> Iterator[Mess
             f"The counts vary {ratio:.1f} times as much as Poisson-binomial noise allows, "
             "so its intervals and forecasts are too narrow.",
             WayOut("Try Gaussian noise on the square-root scale", noise="sqrt"),
+            cause="overdispersed",
+        )
+
+
+def _about_own_law(solution: Solution) -> Iterator[Message]:
+    problem, model = solution.problem, solution.problem.model
+    used, variance = (
+        problem.sample.used,
+        problem.stepper.variance(problem.sample.x, problem.values(solution.theta)),
+    )
+    squares = (problem.sample.y - problem.predict(solution.theta)) ** 2
+    # A count that is all but certain to be 0 would swamp the mean if it were not.
+    ratio = float(np.mean(squares[used] / np.maximum(variance[used], 1)))
+    if ratio > _OVERDISPERSED + 2 * np.sqrt(2 / used.sum()):
+        sources = model.sources_of_variation
+        way_out = WayOut("Try Gaussian noise on the square-root scale", noise="sqrt")
+        if len(model.variation or ()) < len(sources):
+            way_out = WayOut("Allow more sources of variation", variation=",".join(sources))
+        yield Message(
+            f"The counts vary {ratio:.1f} times as much as this model allows, "
+            "so its intervals and forecasts are too narrow.",
+            way_out,
             cause="overdispersed",
         )
 

@@ -1,5 +1,8 @@
 """A fit in words and tables, for the report, the pages and the terminal alike."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
 from labdb.analysis.fitting.assumptions import SCALE_WORDS
 from labdb.analysis.fitting.checks import LEVEL
 from labdb.analysis.fitting.estimates import to_error
@@ -11,7 +14,7 @@ from labdb.words import amount, listing, some_of, when
 
 def sections(fit: FitResult) -> list[Section]:
     """The fit, the differences between its groups, its checks and its validation: those that it has."""
-    parts: list[Part] = [*methods(fit)]
+    parts: list[Part] = [*_methods(fit)]
     parts += [Caution(text) for text in filter(None, [fit.outdated, *fit.warnings])]
     parts += [estimates_data(fit), estimates_table(fit), f"{errors_sentence(fit)} {likelihood_sentence(fit)}"]
     parts += filter(None, [sigma_table(fit), fit_figures.observed_plot(fit), fit_figures.profile_plot(fit)])
@@ -20,7 +23,7 @@ def sections(fit: FitResult) -> list[Section]:
     return [Section("Model fit", parts, findings), *filter(None, others)]
 
 
-def methods(fit: FitResult) -> list[Part]:
+def _methods(fit: FitResult) -> list[Part]:
     """What was fitted and how, the model's equations, and what the fit assumes."""
     made = f"Made with labdb {fit.version}."
     if fit.made_at:
@@ -74,41 +77,25 @@ def _doubts(fit: FitResult) -> list[str]:
     return [" ".join(lines)] if lines else []
 
 
-def _estimate_columns(fit: FitResult) -> list[str]:
-    ends = ["95% low", "95% high"] if fit.options.ci else []
-    return ["parameter", "estimate", "std error", *ends, "note", "meaning"]
-
-
-def _estimate_rows(fit: FitResult, *, rounded: bool) -> list[list[Cell]]:
-    rows: list[list[Cell]] = []
-    for label, estimate in fit.parameters.items():
-        figures = (
-            estimate.shown() if rounded else (estimate.estimate, estimate.se, estimate.low, estimate.high)
-        )
-        note = "" if estimate.status == "estimated" else estimate.status
-        rows.append(
-            [
-                label,
-                *(figure if figure != "" else None for figure in figures[: 4 if fit.options.ci else 2]),
-                note,
-                estimate.meaning,
-            ]
-        )
-    return rows
+def estimates_data(fit: FitResult) -> Table:
+    """The estimates with all their digits, for a file or a data frame. It is not shown."""
+    figures = {label: (own.estimate, own.se, own.low, own.high) for label, own in fit.parameters.items()}
+    return replace(_estimates(fit, figures), most=0)
 
 
 def estimates_table(fit: FitResult) -> Table:
     """The estimates, with the digits that their errors support."""
-    return Table(
-        "fit-estimates-rounded", "The estimates.", _estimate_columns(fit), _estimate_rows(fit, rounded=True)
-    )
+    figures = {label: [text or None for text in own.shown()] for label, own in fit.parameters.items()}
+    return replace(_estimates(fit, figures), name="fit-estimates-shown", rounded=True)
 
 
-def estimates_data(fit: FitResult) -> Table:
-    """The estimates with all their digits, for a file or a data frame. It is not shown."""
-    return Table(
-        "fit-estimates", "The estimates.", _estimate_columns(fit), _estimate_rows(fit, rounded=False), most=0
-    )
+def _estimates(fit: FitResult, figures: Mapping[str, Sequence[Cell]]) -> Table:
+    columns = ["estimate", "std error", *(["95% low", "95% high"] if fit.options.ci else [])]
+    rows: list[list[Cell]] = []
+    for label, estimate in fit.parameters.items():
+        note = "" if estimate.status == "estimated" else estimate.status
+        rows.append([label, *figures[label][: len(columns)], note, estimate.meaning])
+    return Table("fit-estimates", "The estimates.", ["parameter", *columns, "note", "meaning"], rows)
 
 
 def errors_sentence(fit: FitResult) -> str:
@@ -168,7 +155,7 @@ def contrasts_table(fit: FitResult) -> Table:
         figures = (
             to_error(value, contrast.se) for value in (contrast.difference, contrast.low, contrast.high)
         )
-        p = "<0.001" if contrast.p < 0.001 else f"{contrast.p:.2g}"
+        p = f"{contrast.p:.3f}" if contrast.p >= 0.001 else f"{contrast.p:.0e}"
         rows.append([f"{contrast.parameter}[{contrast.level}]", *figures, contrast.df, p])
     caption = f"Each value less that of {against}, with the bottle as the unit."
     if len({contrast.against for contrast in fit.contrasts}) > 1:
@@ -177,9 +164,8 @@ def contrasts_table(fit: FitResult) -> Table:
         )
     if len(rows) > 1:
         caption += " Each row is judged by itself, so one in twenty will miss 0 by chance."
-    return Table(
-        "fit-contrasts-rounded", caption, ["parameter", "difference", "95% low", "95% high", "df", "p"], rows
-    )
+    columns = ["parameter", "difference", "95% low", "95% high", "df", "p"]
+    return Table("fit-contrasts-shown", caption, columns, rows, rounded=True)
 
 
 def contrasts_data(fit: FitResult) -> Table:

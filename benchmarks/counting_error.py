@@ -1,0 +1,54 @@
+"""Fits to a Ricker with r = 1.8, 5% noise and counting error; and the time of a state-space fit.
+
+Each experiment has 6 bottles of 40 censuses. The warning is tried on fewer experiments, one at a time.
+"""
+
+import argparse
+
+import numpy as np
+
+from benchmarks.timing import side_by_side, verdict
+from labdb.analysis.fitting.options import FitOptions
+from labdb.analysis.fitting.run import fit_record
+from tests.analysis.fitting.records import fitted
+from tests.analysis.fitting.trials import RICKER, coverage, fit_rickers, miscounted_ricker, ricker_record
+from tests.builders import simulated_record
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--experiments", type=int, default=1000)
+    experiments = parser.parse_args().experiments
+    print("error  warned of    taken as exact           given       estimated   (mean r; % covered)")
+    biases, covered = [], []
+    for error in (0, 0.02, 0.05, 0.1):
+        counts = miscounted_ricker(experiments, 1, error)
+        singles = (fitted(ricker_record(counts, row)) for row in range(experiments // 5))
+        warned = np.mean([any(text.cause == "counting-error" for text in fit.warnings) for fit in singles])
+        cells = []
+        for allowed in (None, float(error), "estimate"):
+            fits = fit_rickers(counts, counting_error=allowed)
+            mean, share = fits.estimate[:, 0].mean(), 100 * coverage(fits, RICKER)["r"]
+            cells.append(f"{mean:10.3f} {share:5.1f}")
+            if allowed is not None:
+                biases.append(100 * abs(mean / RICKER["r"] - 1))
+                covered.append(share)
+        print(f"{error:5.0%}  {warned:9.1%}  " + "".join(cells))
+    verdict("The largest bias of r, %", max(biases), at_most=3)
+    verdict("The least coverage of r, %", min(covered), at_least=90)
+
+    record = simulated_record()
+    seconds = side_by_side(
+        {
+            "default": lambda: fit_record(record),
+            "state-space": lambda: fit_record(record, FitOptions(counting_error="estimate")),
+        },
+        rounds=3,
+    )
+    verdict(
+        "State-space / default fit of hunt-for-chaos", seconds["state-space"] / seconds["default"], at_most=10
+    )
+
+
+if __name__ == "__main__":
+    main()
