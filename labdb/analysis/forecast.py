@@ -90,7 +90,7 @@ def forecast_censuses(
             found += [census for census in coming if census.culture in order]
     refusals = [_refusal(why, names) for why, names in skipped.items()]
     if not found:
-        raise LabError(*refusals or ["There is no culture to forecast."])
+        raise LabError(Message(*refusals) or "There is no culture to forecast.")
     if (last := experiment.protocol.last_day) is not None and any(census.day > last for census in found):
         warnings.append(
             f"The protocol ends at {when(last)}. Beyond it, rules with no end are taken to go on."

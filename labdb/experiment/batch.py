@@ -15,7 +15,6 @@ from labdb.experiment.growth import Columns, Growth
 from labdb.experiment.readings import Readings, take_readings
 from labdb.models.base import Array, Values
 from labdb.protocol.arithmetic import Animals
-from labdb.protocol.counts import DEAD
 from labdb.protocol.engine import Handled, count_behind, handle_many, medium_for
 from labdb.protocol.fields import MAX_CENSUSES
 from labdb.protocol.resolved import Protocol
@@ -156,10 +155,12 @@ class Batch:
             drawn, rated = alone, False
         else:
             rated = growth.stands_for(rates) and steps == 1 and not treatment.gates_at(census)
-            drawn = growth.step(state, vials, {**natural, **rates}, True) if rated else None
-            alone = self._natural_steps(state, vials, natural, steps, columns)
-            drawn = alone if drawn is None else drawn
-            dead = self._dead(protocol, treatment, census, state, natural, steps)
+            if rated:
+                drawn = growth.step(state, vials, {**natural, **rates}, True)
+                alone = growth.step(state, vials, natural, False)
+            else:
+                drawn = alone = self._natural_steps(state, vials, natural, steps, columns)
+            dead = self._dead(protocol, state, natural, steps)
 
         tally.outgrown[columns] = ~np.all(np.maximum(drawn, alone) <= growth.most, axis=0)
         drawn, alone = np.fmin(drawn, growth.most), np.fmin(alone, growth.most)
@@ -198,22 +199,17 @@ class Batch:
                 dead[name] = dead.get(name, 0) + count
         return state, dead
 
-    def _dead(
-        self, protocol: Protocol, treatment: Treatment, census: int, state: Array, values: Values, steps: int
-    ) -> ByStage:
-        if not self.growth.model.deaths:
+    def _dead(self, protocol: Protocol, state: Array, values: Values, steps: int) -> ByStage:
+        deaths = self.growth.model.deaths
+        if not deaths or protocol.dead_of(deaths[0]) not in protocol.asked:
             return {}
-        stage, rate = self.growth.model.deaths
-        # One adult rate needs the dead, even if the bench does not ask for them; both together do not.
-        needed = sum(rule.uses_dead for rule in treatment.rules_at(census)) == 1
-        if not (needed or protocol.dead_of(stage) in protocol.asked):
-            return {}
+        stage, rate = deaths
         chance = values[rate] if steps == 1 else 1 - (1 - values[rate]) ** steps
         dead = self.growth.thinned(state[self.growth.stages.index(stage)], chance)
         return {protocol.dead_of(stage): dead.astype(np.int64)}
 
     def _count(self, tally: Tally, protocol: Protocol, census: int) -> None:
-        asked, rng = (*protocol.asked_at(census), DEAD), self.growth.rng
+        asked, rng = protocol.asked_at(census), self.growth.rng
         tally.counted = {name: count for name, count in tally.present.items() if name in asked}
         for row, stage in enumerate(self.growth.stages):
             if stage not in tally.counted:

@@ -44,10 +44,8 @@ def prescribe(
     rates = {name: float(rate) for name, rate in tray.rates.items()}
 
     imposed = _impose(tray, rules)
-    if engine == FIRST_ENGINE and tray.unresolved:
-        rules = []
     try:
-        _perturb(tray, rules)
+        _perturb(tray, rules, gives_up=engine == FIRST_ENGINE)
     except CannotPrescribe as why:
         order, unknown = order_to_wait(why, told), dict.fromkeys(stages)
         waiting = Instruction(order, None, imposed, unknown, [order], rates, tray.medium_g, engine=engine)
@@ -232,10 +230,10 @@ def _impose(tray: Tray, rules: Sequence[Rule]) -> dict[str, Animals]:
     return {stage: tray.counts[stage] for stage in tray.protocol.stage_names}
 
 
-def _perturb(tray: Tray, rules: Sequence[Rule]) -> None:
-    """Apply the rules that follow the rates."""
+def _perturb(tray: Tray, rules: Sequence[Rule], gives_up: bool = False) -> None:
+    """Apply the rules that follow the rates. The first engine gave up at a rule that it could not work out."""
     for rule in rules:
-        if rule.phase != Phase.RATE:
+        if rule.phase != Phase.RATE and not (gives_up and tray.unresolved):
             _apply(rule, tray)
 
 

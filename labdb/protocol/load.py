@@ -83,7 +83,7 @@ def parse_protocol(text: str, source: str = "The protocol", new: bool = False) -
         if new:
             _refuse_control_characters(data, ())
         protocol = Protocol.model_validate(data)
-        check_protocol(protocol)
+        check_protocol(protocol, new)
     return protocol
 
 

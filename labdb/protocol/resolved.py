@@ -21,7 +21,7 @@ from labdb.protocol.fields import MAX_CENSUSES, Place
 from labdb.protocol.file_schema import Level, ProtocolFile, Settings
 from labdb.protocol.rules.base import Rule
 from labdb.protocol.treatment import Treatment as Treatment
-from labdb.protocol.window import Window
+from labdb.protocol.window import Window, as_bits
 from labdb.words import amount, listing
 
 # The settings of which the most specific wins. Rules and tasks add up instead.
@@ -73,7 +73,26 @@ class Protocol(ProtocolFile):
             if self.shipped_model and self.shipped_model.deaths:
                 dying.add(self.shipped_model.deaths[0])
             wanted = bool(dying.difference(self.dead_by_stage))
+        elif not wanted:
+            wanted = self.rules_need_dead
         return self.count_names if wanted else self.count_names[:-1]
+
+    @cached_property
+    def rules_need_dead(self) -> bool:
+        """Whether an adult rate is ever imposed alone, when it cannot do without the plain count of the dead."""
+        censuses = {
+            id(rule): as_bits(self.window(rule)) >> 1
+            for _, rule in self.placed_rules()
+            if rule.uses_dead and self.dead_of(rule.changes()[0]) == DEAD
+        }
+        for treatment in self.crossed.values() if censuses else ():
+            # The two rates cancel wherever they hold together.
+            alone = 0
+            for rule in treatment.rules:
+                alone ^= censuses.get(id(rule), 0)
+            if alone:
+                return True
+        return False
 
     def asked_at(self, census: int) -> tuple[str, ...]:
         """The counts asked for at one census. A stage that does not exist yet is absent, not zero."""

@@ -11,6 +11,7 @@ from labdb.protocol.fields import Place, at_place, refusal
 from labdb.protocol.resolved import Protocol
 from labdb.protocol.rules.base import Rule
 from labdb.protocol.treatment import Treatment
+from labdb.protocol.window import as_bits
 from labdb.words import when
 
 MAX_EQUILIBRIA = 200
@@ -66,7 +67,7 @@ class RuleChecks:
                 raise refusal(f"{rule.rule} needs lines. Set line_size at the top of the file.")
         rates = tuple(rule.rates())
         claims = (rule.rule,) if rule.needs_line else rates
-        censuses = _as_bits(window) & ~1 if claims else 0
+        censuses = as_bits(window) & ~1 if claims else 0
         self._facts[id(rule)] = _Facts(rule, place, frozenset(rule.changes()), claims, bool(rates), censuses)
         return self._facts[id(rule)]
 
@@ -111,14 +112,6 @@ class RuleChecks:
                         f"{facts.rule.rule} can be used with {MAX_EQUILIBRIA} sets of values at most."
                     )
                 facts.rule.check(self.protocol, bare)
-
-
-def _as_bits(window: Collection[int]) -> int:
-    if isinstance(window, range):
-        # A geometric series: 1 + 2^step + 2^(2 step) + ...
-        step = window.step if len(window) > 1 else 1
-        return ((1 << step * len(window)) - 1) // ((1 << step) - 1) << window.start
-    return sum(1 << census for census in window)
 
 
 def _check_migration_comes_first(rules: list[_Facts]) -> None:

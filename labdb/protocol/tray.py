@@ -80,7 +80,8 @@ class Tray:
 
     The counts are whole numbers, or arrays of them where `many` cultures are stepped at once; then nothing
     is put into words. `previous` is None where the rules may not look back, and is `gap` intervals old.
-    A count that a rule needs and that was not made is refused, unless the tray is `lenient`.
+    A count that a rule needs and that was not made is refused, unless the tray is `lenient` or a person
+    must decide anyway.
     """
 
     protocol: "Protocol"
@@ -118,7 +119,7 @@ class Tray:
     def need(self, stage: str, rule: str) -> Animals:
         """A count that `rule` cannot do without, as earlier rules have left it."""
         if self.counted.get(stage) is None:
-            if self.lenient:
+            if self.lenient or self.unresolved:
                 raise CannotPrescribe(f"the {rule} rule needs the count of {self.label(stage)}")
             raise LabError(
                 f"The {rule} rule needs the count of {self.label(stage)}.",
@@ -131,6 +132,8 @@ class Tray:
 
     def before(self, stage: str) -> Animals:
         """What was returned of a stage at the previous census."""
+        if self.previous is None and self.protocol.irregular:
+            raise CannotPrescribe("no census was confirmed just one interval ago, as this rule needs")
         if self.previous is None:
             raise CannotPrescribe(
                 "the census before was missed or not confirmed, so what was returned is unknown"

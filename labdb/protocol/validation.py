@@ -21,8 +21,8 @@ MAX_RULES = MAX_TASKS = MAX_MEASUREMENTS = 50
 MAX_LABELS = 500_000
 
 
-def check_protocol(protocol: Protocol) -> None:
-    """Raise a `refusal` for the first thing that does not add up."""
+def check_protocol(protocol: Protocol, new: bool = False) -> None:
+    """Raise a `refusal` for the first thing that does not add up. More is asked of a `new` protocol."""
     _check_stages(protocol)
     _check_counting(protocol)
     _check_schedule(protocol)
@@ -40,6 +40,10 @@ def check_protocol(protocol: Protocol) -> None:
     for treatment in protocol.crossed.values():
         _check_replicates(protocol, treatment)
         rule_checks.check(treatment)
+    if new and protocol.count_dead is False and protocol.rules_need_dead:
+        raise refusal(
+            "An adult rate that is imposed alone needs the dead. Leave count_dead out.", "count_dead"
+        )
 
 
 def _check_stages(protocol: Protocol) -> None:
@@ -189,12 +193,18 @@ def _check_stand_in(protocol: Protocol, stand_in: StandIn) -> None:
 def _check_rule(protocol: Protocol, rule: Rule) -> None:
     _known_stages(protocol, [*rule.changes(), *rule.reads()])
     # Census 0 is made from the start: only the medium can be set there.
-    if not any(census > 0 or rule.sets_medium for census in protocol.window(rule)):
+    window = protocol.window(rule)
+    first = next(filter(None, window if isinstance(window, range) else sorted(window)), None)
+    if first is None and not (rule.sets_medium and window):
         end = f" to {when(protocol.last_day)}" if protocol.last_day else ""
         raise refusal(
             f"This rule would never act {rule.timing()}: rules act at the censuses "
             f"from {when(protocol.day_of(1))}{end}. Check the window."
         )
+    for stage in set(rule.changes()).union(rule.reads()).intersection(protocol.counting):
+        exists_from = protocol.counting[stage].from_census
+        if first is not None and first < exists_from:
+            raise refusal(f"{stage} is not counted before census {exists_from}. Start the rule no sooner.")
     if rule.positions and (rule.needs_ring or rule.needs_line):
         raise refusal(f"{rule.rule} joins all the cultures of a group, and cannot be confined.", "positions")
     if rule.positions:

@@ -1,5 +1,6 @@
 """The censuses at which a rule, a task or a measurement holds."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from math import ceil, floor
 from typing import Self
@@ -112,3 +113,12 @@ class Window(Table):
             if times := getattr(self, f"at_{many}"):
                 phrases.append(f"at {one if len(times) == 1 else many} {some_of(map(number, times), 12)}")
         return " ".join(phrases)
+
+
+def as_bits(window: Collection[int]) -> int:
+    """A window with one bit for each census, so that long windows are compared quickly."""
+    if isinstance(window, range):
+        # A geometric series: 1 + 2^step + 2^(2 step) + ...
+        step = window.step if len(window) > 1 else 1
+        return ((1 << step * len(window)) - 1) // ((1 << step) - 1) << window.start
+    return sum(1 << census for census in window)

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from labdb.analysis.forecast import ForecastParameters, forecast_censuses
+from labdb.analysis.forecast import ForecastParameters, forecast_censuses, stock_futures
 from labdb.errors import LabError
+from labdb.experiment.layout import starting_censuses
 from labdb.experiment.record import Record
 from labdb.experiment.simulation import draft_experiment, simulate
+from labdb.lab.analysis.forecasting import forecast
+from labdb.lab.analysis.simulation import simulate as simulate_protocol
+from labdb.lab.analysis.simulation import store_rehearsal
 from labdb.models.catalogue import get_model
 from labdb.models.noise import Noise, diagonal
 from labdb.models.sets import ParameterSet, get_parameter_set
@@ -83,3 +87,24 @@ def test_a_parameter_that_the_fit_lacks_is_named():
     lacking = replace(NOISY, values={name: value for name, value in TRUTH.items() if name != "c_pa"})
     with pytest.raises(LabError, match="could not estimate c_pa"):
         ahead(record_of({"1": [[70, 36, 64]]}), ForecastParameters(LPA, lacking))
+
+
+def test_the_stock_is_what_the_rules_would_ask_of_each_future():
+    """Of 100 adults 99 are due to survive and about half do, so Binomial(100, 0.5) - 1 come from stock."""
+    text = protocol_text('{ rule = "adult-mortality", mu_a = 0.01 }', start="L = 0, P = 0, A = 100")
+    experiment = draft_experiment(text, seed=1)
+    record = Record(experiment, {census.culture: [census] for census in starting_censuses(experiment)})
+    values = ParameterSet("test", "lpa", TRUTH | {"mu_a": 0.5}, Noise("sqrt", diagonal(1, 1, 0)))
+    futures = stock_futures(record, {"control": ForecastParameters(LPA, values)}, ["2"], paths=4000)
+    assert list(futures) == [("2", 14), ("2", 28)]
+    adults = futures["2", 14]["A"]
+    assert (adults.mean(), adults.std()) == pytest.approx((49, 5), abs=0.3)
+    assert not futures["2", 14]["L"].any()
+
+
+def test_a_forecast_shows_itself(lab):
+    store_rehearsal(lab, simulate_protocol("serial-transfer", seed=1, censuses=2), "flies")
+    result = forecast(lab, "flies", cultures=["1"], censuses=3, paths=40)
+    assert repr(result).startswith("<Forecast: flies (simulated): forecast of 1 culture from")
+    assert list(result.to_frame()["week"].unique()) == [3, 4, 5]
+    assert "record" not in result.to_json() and len(result.plot().axes) == 1

@@ -102,13 +102,14 @@ def test_factors_are_crossed_and_settings_inherited():
         ("replicates = 3", "replicates = 3\nwithhold = 3", "would be withheld"),
         ('"adult-recruitment", c_pa = 0.35', '"adult-mortality", mu_a = 0.5', "imposed twice at week 2"),
         ('"adult-recruitment", c_pa = 0.35', '"migration"', "migration needs rings"),
+        ('"control"', '"a\\u001b[31m"', r"line 11, treatments\[1\].name: .* holds a control character"),
         ("from_week = 134, to_week = 210", "at_weeks = [3]", "at_weeks is off the schedule"),
     ],
 )
 def test_an_error_gives_its_place_and_the_way_out(old, new, message):
     assert old in EXAMPLE
     with pytest.raises(LabError, match=message):
-        parse_protocol(EXAMPLE.replace(old, new))
+        parse_protocol(EXAMPLE.replace(old, new), new=True)
 
 
 def test_a_protocol_needs_only_a_name_and_stages():

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from labdb.errors import LabError, unknown
 from labdb.protocol.arithmetic import Animals, choose, for_each_distinct, is_many
+from labdb.protocol.counts import DEAD
 from labdb.protocol.fields import Name, refusal, required_key
 from labdb.protocol.formula.evaluator import FormulaFailure, evaluate, nearest_whole
 from labdb.protocol.formula.parser import Expression, parse_formula
@@ -70,6 +71,8 @@ class Formula(Rule):
                 counts = [*protocol.stage_names, f"counted.{self.stage}", f"previous.{self.stage}"]
                 missing = unknown("symbol", name, [*self.constants, *counts, "medium_g", *_TIMES])
                 raise refusal(f"{missing.message} Give a constant its value under with.", "returned")
+            if name.removeprefix("counted.") == DEAD and DEAD not in protocol.asked:
+                raise refusal("The formula uses the dead, so they must be counted. Set count_dead = true.")
 
     def cautions(self, protocol: "Protocol") -> list[str]:
         for case, values in self._trials(protocol):
@@ -197,7 +200,8 @@ def _setting(tray: Tray, name: str) -> Fraction | Decimal:
         return {"week": Fraction(tray.day, 7), "day": Fraction(tray.day), "census": Fraction(tray.number)}[
             name
         ]
-    grams = tray.medium_g if name == "medium_g" else tray.previous and tray.previous.medium_g
+    before = tray.previous.medium_g if tray.previous else None
+    grams = tray.medium_g if name == "medium_g" else before
     if grams is None:
         raise CannotPrescribe(f"the formula needs {name}, and the amount of medium is not known")
     return Decimal(number(grams, 9))

@@ -40,6 +40,7 @@ def workload_in_words(record: Record) -> dict[str, str]:
     lines = {
         "Censuses": f"{work.censuses} of {cultures}, on {days}; {work.manipulations} need a manipulation",
         "Counting": f"{work.animals_counted} animals; at most {work.most_counted} at one census",
+        "Time": f"about {amount(round(work.hours), 'hours')} at the bench, at assumed rates",
         "Founders": in_words(work.founders, labels) or "none",
         "Stock": "none",
     }
