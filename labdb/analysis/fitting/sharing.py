@@ -7,6 +7,7 @@ from labdb.analysis.fitting.contrasts import group_tests, joint_p
 from labdb.analysis.fitting.estimation import Solution, objective_for
 from labdb.analysis.fitting.objectives import LeastSquares
 from labdb.analysis.fitting.standard_errors import Precision, rank_of
+from labdb.models.noise import COUNT_NOISES
 from labdb.words import listing
 
 # With fewer transitions than this for each unknown, the χ² approximation is too poor to quote.
@@ -84,9 +85,13 @@ def between_cultures(solution: Solution) -> SharingTest | None:
     if len(cultures) < 2 or len(problem.data) < _PER_UNKNOWN * apart.informed.sum():
         return None
     separate = shared.regrouped(apart)
-    df = rank_of(separate) - rank_of(shared)
+    few, many = rank_of(shared), rank_of(separate)
+    df = many - few
     if df < 1:
         return None
     statistic = max(2 * float(shared.value[0] - separate.value[0]), 0)
     converged = bool(shared.converged[0] and separate.converged[0])
-    return SharingTest("culture", tuple(tested), statistic, df, float(chdtrc(df, statistic)), converged)
+    # Bartlett's correction, as for a linear model: each culture's own values soak up some of its noise.
+    correction = 1 - ((few + many) / 2 + len(problem.data.y)) / problem.data.used.sum()
+    p = float(chdtrc(df, statistic * (1 if problem.noise in COUNT_NOISES else max(correction, 0))))
+    return SharingTest("culture", tuple(tested), statistic, df, p, converged)

@@ -1,5 +1,7 @@
 """A comparison of models in words and tables."""
 
+from dataclasses import replace
+
 from labdb.analysis.fitting.compare import ComparisonResult
 from labdb.report.document import Caution, Cell, Part, Section, Table
 from labdb.words import amount, listing
@@ -7,14 +9,14 @@ from labdb.words import amount, listing
 
 def sections(comparison: ComparisonResult) -> list[Section]:
     """The ranking, the verdict and the warnings."""
-    parts: list[Part] = [ranking_table(comparison), comparison.verdict]
+    ranking = ranking_table(comparison)
+    rounded = [[f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in ranking.rows]
+    shown = replace(ranking, name="comparison-shown", rows=rounded, rounded=True)
+    parts: list[Part] = [replace(ranking, most=0), shown, comparison.verdict]
     parts += filter(None, [variants_table(comparison)])
     parts += map(Caution, comparison.warnings)
-    return [
-        Section(
-            f"Comparison of models for {comparison.experiment}{' (simulated)' * comparison.simulated}", parts
-        )
-    ]
+    title = f"Comparison of models for {comparison.experiment}{' (simulated)' * comparison.simulated}"
+    return [Section(title, parts)]
 
 
 def ranking_table(comparison: ComparisonResult) -> Table:
@@ -32,11 +34,7 @@ def ranking_table(comparison: ComparisonResult) -> Table:
         f"{amount(comparison.transitions, 'transitions')}, with the number of free parameters."
     )
     columns = ["fit", "model", "noise", "free", "ln L", "AIC", "above best", "weight"]
-    return Table("comparison", caption, columns, [[_rounded(cell) for cell in row] for row in rows])
-
-
-def _rounded(cell: Cell) -> Cell:
-    return round(cell, 2) if isinstance(cell, float) else cell
+    return Table("comparison", caption, columns, rows)
 
 
 def variants_table(comparison: ComparisonResult) -> Table | None:
@@ -46,5 +44,7 @@ def variants_table(comparison: ComparisonResult) -> Table | None:
     rows: list[list[Cell]] = []
     for candidate in variants:
         values = (candidate.parameters.get(name) for name in names)
-        rows.append([candidate.variant, *(None if value is None else f"{value:.3g}" for value in values)])
+        rows.append(
+            [candidate.variant, *(None if value is None else f"{value:#.3g}".rstrip(".") for value in values)]
+        )
     return Table("comparison-estimates", "The estimates of each.", ["model", *names], rows) if rows else None

@@ -65,7 +65,9 @@ def test_the_sharing_test_sets_the_shared_likelihood_against_the_separate_one():
     series = lpa_series()
     shared, apart = fitted(series, method="ml"), fitted(series, method="ml", by="culture")
     test, ratio = fitted(series, checks=True).sharing, 2 * (apart.loglik - shared.loglik)
-    assert (test.statistic, test.df, test.p) == pytest.approx((ratio, 12, stats.chi2.sf(ratio, 12)), rel=1e-5)
+    # 162 counts of 3 stages, fitted with 6 and with 18 values.
+    p = stats.chi2.sf(ratio * (162 - 12 - 3) / 162, 12)
+    assert (test.statistic, test.df, test.p) == pytest.approx((ratio, 12, p), rel=1e-5)
     assert fitted(series, by="culture", separate=("b",), checks=True).sharing.df == 2
 
 
