@@ -11,7 +11,13 @@ from benchmarks.timing import side_by_side, verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
 from tests.analysis.fitting.records import fitted
-from tests.analysis.fitting.trials import RICKER, coverage, fit_rickers, miscounted_ricker, ricker_record
+from tests.analysis.fitting.trials import (
+    RICKER,
+    fit_rickers,
+    miscounted_ricker,
+    profile_coverage,
+    ricker_record,
+)
 from tests.builders import simulated_record
 
 
@@ -19,7 +25,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--experiments", type=int, default=1000)
     experiments = parser.parse_args().experiments
-    print("error  warned of    taken as exact           given       estimated   (mean r; % covered)")
+    print(
+        "error  warned of    taken as exact           given       estimated   (mean r; % covered by its profile)"
+    )
     biases, covered = [], []
     for error in (0, 0.02, 0.05, 0.1):
         counts = miscounted_ricker(experiments, 1, error)
@@ -28,7 +36,7 @@ def main() -> None:
         cells = []
         for allowed in (None, float(error), "estimate"):
             fits = fit_rickers(counts, counting_error=allowed)
-            mean, share = fits.estimate[:, 0].mean(), 100 * coverage(fits, RICKER)["r"]
+            mean, share = fits.estimate[:, 0].mean(), 100 * profile_coverage(fits, {"r": 1.8})["r"]
             cells.append(f"{mean:10.3f} {share:5.1f}")
             if allowed is not None:
                 biases.append(100 * abs(mean / RICKER["r"] - 1))

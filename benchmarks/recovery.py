@@ -1,8 +1,7 @@
 """Bias, and the coverage of 95% intervals, in simulated hunt-for-chaos experiments.
 
-Many experiments are fitted together, with intervals from the standard errors. --single fits that many
-more one at a time through the real engine, with profile intervals and every check; --bootstrap adds
-bootstrap intervals to those.
+Many experiments are fitted together, and their profile intervals tried at the truth. --single fits that
+many more one at a time through the real engine, with every check, and --bootstrap gives those intervals.
 """
 
 import argparse
@@ -12,7 +11,7 @@ import numpy as np
 from benchmarks.timing import verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
-from tests.analysis.fitting.trials import CHAOS, beetles, coverage, fit_beetles
+from tests.analysis.fitting.trials import CHAOS, beetles, fit_beetles, profile_coverage
 from tests.builders import simulated_record
 
 TARGET = (93, 97)
@@ -35,30 +34,23 @@ def together(experiments: int) -> None:
         seeds = range(max(experiments // AT_ONCE, 1))
         batches = (fit_beetles(record, *beetles(record, AT_ONCE, seed), method=method) for seed in seeds)
         estimates, covered = zip(
-            *((fits.estimate, [*coverage(fits, CHAOS).values()]) for fits in batches), strict=True
+            *((fits.estimate, [*profile_coverage(fits, CHAOS).values()]) for fits in batches), strict=True
         )
-        show(f"{method}, from the standard errors", np.vstack(estimates), np.mean(covered, axis=0))
+        show(f"{method}, profile", np.vstack(estimates), np.mean(covered, axis=0))
 
 
 def one_at_a_time(experiments: int, refits: int) -> None:
-    kinds = [("cls", "profile"), ("ml", "profile"), *[("cls", "bootstrap")] * bool(refits)]
-    results, claims = {kind: [] for kind in kinds}, []
+    rows, claims = [], []
     for seed in range(experiments):
-        record = simulated_record("hunt-for-chaos", seed)
-        for method, ci in kinds:
-            checks = (method, ci) == kinds[0]
-            fit = fit_record(
-                record, FitOptions(method=method, ci=ci, refits=refits or 2000, seed=seed, checks=checks)
-            )
-            found = (fit.parameters[name] for name in CHAOS)
-            results[method, ci].append([[own.estimate, own.low, own.high] for own in found])
-            if checks:
-                echo = any(warning.cause == "counting-error" for warning in fit.warnings)
-                claims.append([bool(fit.misfit), fit.sharing.p < 0.05, echo])
-    for (method, ci), rows in results.items():
+        options = FitOptions(ci="bootstrap", refits=refits, seed=seed) if refits else FitOptions()
+        fit = fit_record(simulated_record("hunt-for-chaos", seed), options)
+        rows.append([[own.estimate, own.low, own.high] for own in map(fit.parameters.get, CHAOS)])
+        echo = any(warning.cause == "counting-error" for warning in fit.warnings)
+        claims.append([bool(fit.misfit), fit.sharing.p < 0.05, echo])
+    if refits:
         # A missing end becomes NaN, and counts as a miss.
         estimates, low, high = np.array(rows, dtype=float).transpose(2, 0, 1)
-        show(f"{method}, {ci}", estimates, ((low <= TRUTH) & (high >= TRUTH)).mean(axis=0))
+        show("cls, bootstrap", estimates, ((low <= TRUTH) & (high >= TRUTH)).mean(axis=0))
     print()
     for claim, share in zip(
         ("fails its checks", "cultures differ", "counting error"), np.mean(claims, axis=0), strict=True

@@ -14,6 +14,8 @@ from labdb.report.panels import columns_for, grid, name_axes, rows_for, short
 from labdb.report.style import INK, MUTED, RULE, WIDTH, Plot, stage_colour
 
 _DENSE, _MAX_PROFILES, _MAX_LEVELS = 400, 24, 24
+# In inches: round the panels, and between them.
+_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.65, 0.2, 0.4, 0.45, 0.52
 _WITHHELD = " Open rings are withheld cultures."
 
 
@@ -21,6 +23,22 @@ def plots(fit: FitResult) -> list[Plot]:
     """All the figures that a fit has."""
     figures = [observed_plot(fit), residual_plot(fit), qq_plot(fit), profile_plot(fit), contrast_plot(fit)]
     return list(filter(None, figures))
+
+
+def _quick_grid(figure: Any, count: int, columns: int) -> list[Any]:
+    """Panels at set margins. Fitting the margins to the labels takes longer than all the drawing."""
+    figure.set_layout_engine(None)
+    (width, height), rows = figure.get_size_inches(), rows_for(count, columns)
+    panel_width = (width - _LEFT - _RIGHT - _GAP * (columns - 1)) / columns
+    panel_height = (height - _TOP - _BOTTOM - _GAP * (rows - 1)) / rows
+    margins = {
+        "left": _LEFT / width,
+        "right": 1 - _RIGHT / width,
+        "top": 1 - _TOP / height,
+        "bottom": _BOTTOM / height,
+    }
+    gaps = {"wspace": _GAP / panel_width, "hspace": _GAP / panel_height}
+    return grid(figure, count, columns, gridspec_kw=margins | gaps)
 
 
 def _by_stage(
@@ -34,7 +52,7 @@ def _by_stage(
     columns = min(len(stages), 4)
 
     def draw(figure: Any) -> None:
-        panels = grid(figure, len(stages), columns)
+        panels = _quick_grid(figure, len(stages), columns)
         for axes, stage in zip(panels, stages, strict=True):
             panel(axes, stage, present[stage])
             axes.set_title(fit.stages[stage], y=1)
@@ -42,7 +60,7 @@ def _by_stage(
         name_axes(panels, columns, *labels)
 
     caption += _WITHHELD if fit.data.withheld.any() else ""
-    height, width = 2.2 * rows_for(len(stages), columns), min(WIDTH, 0.6 + 2.8 * columns)
+    height, width = 2.0 * rows_for(len(stages), columns) + 0.3, min(WIDTH, 0.6 + 2.8 * columns)
     return Plot(name, caption, draw, height, width, fit.simulated)
 
 
@@ -50,7 +68,8 @@ def _dots(axes: Any, fit: FitResult, stage: int, x: Array, y: Array, withheld: M
     colour, dense = stage_colour(fit.stages[stage], fit.stages), len(x) > _DENSE
     look = {"ms": 2 if dense else 3.2, "alpha": 0.45 if dense else 0.8, "rasterized": dense}
     axes.plot(x[~withheld], y[~withheld], "o", color=colour, mew=0, **look)
-    axes.plot(x[withheld], y[withheld], "o", mfc="none", mec=INK, mew=0.4, **look)
+    if withheld.any():
+        axes.plot(x[withheld], y[withheld], "o", mfc="none", mec=INK, mew=0.4, **look)
 
 
 def observed_plot(fit: FitResult) -> Plot | None:
@@ -103,7 +122,7 @@ def profile_plot(fit: FitResult) -> Plot | None:
     columns = columns_for(len(curves))
 
     def draw(figure: Any) -> None:
-        panels = grid(figure, len(curves), columns)
+        panels = _quick_grid(figure, len(curves), columns)
         name_axes(panels, columns, "", "deviance")
         for axes, (label, curve) in zip(panels, curves, strict=True):
             axes.axhline(CUTOFF, color=MUTED, lw=0.6, ls="--")
@@ -112,12 +131,13 @@ def profile_plot(fit: FitResult) -> Plot | None:
                 if end is not None:
                     axes.plot([end, end], [0, CUTOFF], color=MUTED, lw=0.6)
             axes.plot(fit.parameters[label].estimate, 0, "o", color=INK, clip_on=False)
-            axes.set(title=label, ylim=(0, 1.6 * CUTOFF))
-            axes.locator_params(axis="x", nbins=4)
+            axes.set_title(label, y=1)
+            axes.set(ylim=(0, 1.6 * CUTOFF), yticks=[0, 2, 4, 6])
+            axes.locator_params(axis="x", nbins=3)
 
     first = f" of the first {len(curves)} parameters" if len(curves) < len(fit.profiles) else ""
     caption = f"Profiles{first}. The 95% interval is where the deviance stays under the dashed line, 3.84."
-    height, width = 1.7 * rows_for(len(curves), columns) + 0.2, min(WIDTH, 0.6 + 2.4 * columns)
+    height, width = 1.6 * rows_for(len(curves), columns) + 0.3, min(WIDTH, 0.6 + 2.4 * columns)
     return Plot("fit-profiles", caption, draw, height, width, fit.simulated)
 
 
@@ -127,7 +147,7 @@ def contrast_plot(fit: FitResult) -> Plot | None:
     levels = list(dict.fromkeys(contrast.level for contrast in fit.contrasts))
     if not 0 < len(levels) <= _MAX_LEVELS:
         return None
-    columns = min(len(names), 3)
+    columns = 2 if len(names) == 4 else min(len(names), 3)
 
     def draw(figure: Any) -> None:
         panels = grid(figure, len(names), columns, sharey=True)

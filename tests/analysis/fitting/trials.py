@@ -63,6 +63,24 @@ def coverage(fits, truth):
     }
 
 
+def profile_coverage(fits, truth):
+    """The same for profile intervals, which hold the truth if holding it costs little enough likelihood."""
+    best, shares = fits.floored, {}
+    for name, value in truth.items():
+        at = fits.labels.index(name)
+        if best.deaths.counted[:, at].any():
+            dead, at_risk = best.deaths.dead[:, at], best.deaths.at_risk[:, at]
+            lost = stats.binom.logpmf(dead, at_risk, dead / at_risk) - stats.binom.logpmf(
+                dead, at_risk, value
+            )
+        else:
+            column = np.arange(len(fits.labels)) == at
+            held = replace(best, theta=np.where(column, value, best.theta), held=best.held | column)
+            lost = held.refitted().value - best.value
+        shares[name] = float(np.mean(2 * lost / fits.precise.unit[:, at] <= stats.chi2.ppf(0.95, 1)))
+    return shares
+
+
 def two_treatments(bottles, rules="", censuses=20):
     """A design of two treatments, 'one' and 'two', that are handled alike."""
     treatments = 'parameters = "chaos-2001-cls"\n[[treatments]]\nname = "one"\n[[treatments]]\nname = "two"'
