@@ -53,6 +53,7 @@ def power(
     variances: Annotated[
         list[str] | None, _option(_MODEL, "STAGE=V", "The noise's size, on its scale.", "--variance")
     ] = None,
+    fit_noise: Annotated[str | None, _option(_MODEL, "KIND", "The fits' noise; else the true one.")] = None,
     seed: Seed = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; else all.")] = None,
     output: Outputs = None,
@@ -94,6 +95,7 @@ def power(
             stage=stage,
             noise=noise,
             variances=shared.values(variances),
+            fit_noise=fit_noise,
             seed=seed,
             workers=workers,
             progress=progress,

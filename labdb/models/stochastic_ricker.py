@@ -6,6 +6,7 @@ The values say which sources are present. An infinite kD or kE, and z = 1, stand
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labdb.models import negative_binomial
 from labdb.models.base import Array, Model, Parameter, Values
@@ -16,9 +17,11 @@ from labdb.models.sets import ParameterSet
 
 _ABSENT = float("inf")
 # Terms of the sum over females to hold at once, which bounds the memory.
-_CHUNK = 20_000
+_CHUNK = 4000
 # A term this far below the largest, in logarithms, cannot change the sum.
-_NEGLIGIBLE = 25.0
+_NEGLIGIBLE = 22.0
+# In logarithms. A bell whose top term is this far below its sum is wider than the stride.
+_PEAK_BELOW_SUM = 1.0
 # numpy draws no Poisson count with a much larger mean.
 _MAX_MEAN = 1e15
 
@@ -62,42 +65,68 @@ def _gamma_factor(shape: Array, rng: "np.random.Generator") -> Array:
 
 
 def _log_probability(x: Any, y: Any, p: Values) -> Array:
+    """ln Σ P(F females) P(the offspring | F).
+
+    The terms lie on a smooth bell, so among many adults every few of them give the sum to ten digits.
+    Where they turn out not to, every term is taken.
+    """
     given = np.broadcast_arrays(x[0], y[0], _per_adult(x[0], p) / p["z"], p["z"], p["kD"], p["kE"])
     cases = np.array([array.ravel() for array in given], dtype=float)
-    terms = np.where(cases[3] < 1, cases[0] + 1, 1)
-    cuts = np.flatnonzero(np.diff(np.cumsum(terms) // _CHUNK)) + 1
-    logs = [_summed_over_females(chunk) for chunk in np.split(cases, cuts, axis=1) if chunk.size]
-    return np.concatenate([[], *logs]).reshape(given[0].shape)
+    strides = _strides(cases)
+    logs, smooth = _summed_in_chunks(cases, strides)
+    rough = (strides > 1) & ~smooth
+    logs[rough] = _summed_in_chunks(cases[:, rough], np.ones(rough.sum()))[0]
+    return logs.reshape(given[0].shape)
 
 
-def _summed_over_females(cases: Array) -> Array:
-    """ln Σ P(F females) P(the offspring | F). The terms of all cases lie end to end in one array."""
+def _strides(cases: Array) -> Array:
+    """How far apart the terms may be: a little less than the width of their bell."""
+    adults, offspring, _, z, k_d, k_e = cases
+    females = np.maximum(z * adults, 1)
+    unexplained = 1 / np.maximum(offspring, 1) + 1 / (k_d * females) + 1 / k_e
+    precision = 1 / np.maximum(females * (1 - z), 1e-9) + 1 / (females**2 * unexplained)
+    strides: Array = np.fmax(np.floor(0.8 / np.sqrt(precision)), 1)
+    return strides
+
+
+def _summed_in_chunks(cases: Array, strides: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """The sums, and whether each one's terms rose and fell gently. A chunk's terms lie end to end."""
+    sizes = np.where(cases[3] < 1, cases[0] // strides + 1, 1).astype(np.intp)
+    sums, smooth = np.empty(len(sizes)), np.empty(len(sizes), dtype=bool)
+    cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _CHUNK)) + 1
+    for chunk in np.split(np.arange(len(sizes)), cuts) if len(sizes) else ():
+        lasts = np.cumsum(sizes[chunk]) - 1
+        firsts, case = lasts + 1 - sizes[chunk], np.repeat(chunk, sizes[chunk])
+        males = (np.arange(len(case)) - np.repeat(firsts, sizes[chunk])) * strides[case]
+        terms = _terms(cases[:, case], males, firsts)
+        total = np.logaddexp.reduceat(terms, firsts)
+        gentle = np.maximum.reduceat(terms, firsts) < total - _PEAK_BELOW_SUM
+        smooth[chunk] = gentle & (np.maximum(terms[firsts], terms[lasts]) < total - _NEGLIGIBLE)
+        sums[chunk] = total + np.log(strides[chunk])
+    return sums, smooth
+
+
+def _terms(cases: Array, males: Array, firsts: NDArray[np.intp]) -> Array:
+    """ln P(so many males, and the offspring). The terms of one sum begin at each of `firsts`."""
     from scipy.special import gammaln, xlog1py, xlogy
 
-    sizes = np.where(cases[3] < 1, cases[0] + 1, 1).astype(np.intp)
-    firsts = np.cumsum(sizes) - sizes
-    adults, offspring, per_female, z, k_d, k_e = np.repeat(cases, sizes, axis=1)
-    males = np.arange(len(adults)) - np.repeat(firsts, sizes)
+    adults, offspring, per_female, z, k_d, k_e = cases
     females = adults - males
     ways = gammaln(adults + 1) - gammaln(females + 1) - gammaln(males + 1)
     sexes = ways + xlogy(females, z) + xlog1py(males, -z)
     mean, k = females * per_female, k_d * np.maximum(females, 1)
 
-    def largest(logs: Array) -> Array:
-        return np.repeat(np.maximum.reduceat(logs, firsts), sizes)
-
-    both = np.isfinite(k) & np.isfinite(k_e)
-    if both.any():
-        mixture = negative_binomial.GammaMixture(offspring, mean, k, np.where(both, k_e, 1.0))
-        logs = sexes + mixture.rough()
+    logs, both = np.empty(len(males)), np.isfinite(k) & np.isfinite(k_e)
     if not both.all():
         # With only one gamma factor the count is a plain negative binomial.
-        plain = sexes + negative_binomial.log_probability(offspring, mean, np.minimum(k, k_e))
-        logs = np.where(both, logs, plain) if both.any() else plain
+        logs = sexes + negative_binomial.log_probability(offspring, mean, np.minimum(k, k_e))
     if both.any():
-        telling = np.flatnonzero(both & (logs > largest(logs) - _NEGLIGIBLE))
+        mixture = negative_binomial.GammaMixture(offspring, mean, k, np.where(both, k_e, 1.0))
+        logs = np.where(both, sexes + mixture.rough(), logs)
+        largest = np.repeat(np.maximum.reduceat(logs, firsts), np.diff(firsts, append=len(logs)))
+        telling = np.flatnonzero(both & (logs > largest - _NEGLIGIBLE))
         logs[telling] = sexes[telling] + mixture.exact(telling)
-    return np.logaddexp.reduceat(logs, firsts)
+    return logs
 
 
 _NAMES = {

@@ -139,3 +139,11 @@ def test_what_cannot_be_asked_is_refused_before_any_work(asked, message):
 def test_an_imposed_rate_cannot_be_asked_about():
     with pytest.raises(LabError, match=r"mu_a is imposed in c_pa-0\.00"):
         power("hunt-for-chaos", parameter="mu_a", difference=0.5)
+
+
+def test_crossed_treatments_are_grouped_as_a_fit_groups_them():
+    small = {"replicates": [2], "censuses": [4], "experiments": 20, "seed": 1}
+    by_treatment = power("transitions", difference=-0.3, **small)
+    assert (by_treatment.question.against, by_treatment.question.level) == ("control", "mu_a-0.04")
+    assert "vary with another factor" in by_treatment.warnings[0]
+    assert power("transitions", treatments=["SS/control"], **small).question.label == "b[SS]"

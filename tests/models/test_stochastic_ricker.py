@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.integrate import quad
+from scipy.special import logsumexp
 
 from labdb.errors import LabError
 from labdb.models.catalogue import get_model
@@ -129,3 +130,12 @@ def test_choosing_sources_sets_what_is_estimated_and_can_be_undone():
 def test_a_bad_choice_of_sources_is_refused(name, variation, message):
     with pytest.raises(LabError, match=message):
         get_model(name).with_variation(variation)
+
+
+@pytest.mark.parametrize(("adults", "offspring"), [(300, 250), (300, 0), (100, 3), (1000, 60), (200, 2000)])
+def test_skipping_terms_of_the_sum_over_females_loses_nothing_even_far_in_the_tails(adults, offspring):
+    females = np.arange(adults + 1)
+    means = 2 * females * 4 * np.exp(-0.003 * adults)
+    exact = logsumexp(stats.binom.logpmf(females, adults, 0.5) + stats.poisson.logpmf(offspring, means))
+    values = {"R": 4, "alpha": 0.003, "z": 0.5}
+    assert MODEL.log_probability([adults], [offspring], values) == pytest.approx(exact, abs=1e-8)

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from labdb.advice import WayOut
 from labdb.analysis.fitting.options import FitOptions
-from labdb.analysis.orbits.regime import regime_of_treatment
+from labdb.analysis.orbits.regime import Regime, regime_of_treatment
 from labdb.analysis.power.questions import (
     QUESTIONS,
     ChaosQuestion,
@@ -14,7 +17,7 @@ from labdb.analysis.power.questions import (
     IntervalQuestion,
     Question,
 )
-from labdb.dynamics.plausible import kind_at
+from labdb.dynamics.plausible import kind_at, over_fits
 from labdb.errors import LabError, unknown
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
@@ -35,6 +38,7 @@ class Posed(NamedTuple):
     sets: Mapping[str, ParameterSet]
     options: FitOptions
     fitted: tuple[str, ...]
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ class Posing:
                 )
         parameter = self._free(parameter)
         if kind == DifferenceQuestion.kind:
-            return self._difference(parameter, difference, treatments, by or _TREATMENT)
+            return self._difference(parameter, difference, treatments, self._factor(by, treatments))
         if by or len(treatments) > 1:
             raise LabError(f"The {kind} question is about one treatment. Only a difference compares groups.")
         for name in treatments:
@@ -102,25 +106,38 @@ class Posing:
         return value
 
     def _differing(self, treatments: Sequence[str]) -> list[str]:
-        """The parameters that a fit must let differ between these treatments, since they truly do."""
+        """The estimated parameters whose true values are not the same in all these treatments."""
         free = [name for name in self.model.estimated if name not in self.options.fix]
         return [name for name in free if len({self.sets[key].values[name] for key in treatments}) > 1]
 
-    def _levels(self, by: str) -> dict[str, list[str]]:
-        """The treatments at each level of a factor, in the protocol's order."""
+    @cached_property
+    def _groupings(self) -> dict[str, dict[str, list[str]]]:
+        """For each factor that a fit can go by, the treatments at each of its levels. Coarse ones come first."""
         crossed = self.experiment.protocol.crossed
-        factors = dict.fromkeys(name for treatment in crossed.values() for name in treatment.factors)
-        if by != _TREATMENT and by not in factors:
-            raise unknown("factor", by, [_TREATMENT, *factors])
-        levels: dict[str, list[str]] = {}
-        for name, treatment in crossed.items():
-            levels.setdefault(name if by == _TREATMENT else treatment.factors.get(by, "other"), []).append(
-                name
-            )
-        return levels
+        factors = [name for treatment in crossed.values() for name in treatment.factors]
+        groupings: dict[str, dict[str, list[str]]] = {}
+        for by in dict.fromkeys([*factors, _TREATMENT]):
+            levels = groupings[by] = {}
+            for culture, level in replace(self.options, by=by).levels(self.experiment).items():
+                treatment = self.experiment.cultures[culture].treatment
+                if treatment not in levels.setdefault(level, []):
+                    levels[level].append(treatment)
+        return groupings
+
+    def _factor(self, by: str | None, named: Sequence[str]) -> str:
+        """The factor asked for; else that which has the levels named; else the protocol's treatments."""
+        if by is not None:
+            if by not in self._groupings:
+                raise unknown("factor", by, self._groupings)
+            return by
+        if named:
+            holders = (name for name, levels in self._groupings.items() if named[0] in levels)
+            return next(holders, _TREATMENT)
+        factors = next(iter(self.experiment.protocol.crossed.values())).factors
+        return _TREATMENT if _TREATMENT in factors else next(iter(self._groupings))
 
     def _difference(self, parameter: str, difference: float | None, named: Sequence[str], by: str) -> Posed:
-        levels = self._levels(by)
+        levels = self._groupings[by]
         against, level = _compared(list(levels), named, by)
         value = self._true_value(levels[against][0], parameter)
         other = self._true_value(levels[level][0], parameter)
@@ -139,13 +156,34 @@ class Posing:
                 sets[name] = replace(sets[name], values={**sets[name].values, parameter: own})
         # A fit's contrasts are against its first level, so another reference is fitted with its rival alone.
         fitted = list(sets) if against == next(iter(levels)) else [*levels[against], *levels[level]]
-        separate = tuple(dict.fromkeys([parameter, *self._differing(fitted)]))
+        firsts = [members[0] for members in levels.values() if members[0] in fitted]
+        separate = tuple(dict.fromkeys([parameter, *self._differing(firsts)]))
         question = DifferenceQuestion(parameter, value, difference, level, against)
-        return Posed(question, sets, replace(self.options, by=by, separate=separate), tuple(fitted))
+        posed = Posed(question, sets, replace(self.options, by=by, separate=separate), tuple(fitted))
+        if mixed := self._differing(levels[against]) or self._differing(levels[level]):
+            warning = f"Within a {by} the true {listing(mixed)} vary with another factor, which the fit ignores."
+            return posed._replace(warning=warning)
+        return posed
 
     def _whole_fit(self) -> FitOptions:
+        """One fit to all the treatments, by the first factor that accounts for any differences in their values."""
         separate = tuple(self._differing(list(self.sets)))
-        return replace(self.options, by=_TREATMENT if separate else None, separate=separate)
+        if not separate:
+            return self.options
+        for by, levels in self._groupings.items():
+            if not any(map(self._differing, levels.values())):
+                return replace(self.options, by=by, separate=separate)
+        raise LabError(
+            f"{listing(separate)} vary with more than one factor, and a fit can go by only one.",
+            WayOut("Give one set of values for all", parameters=...),
+        )
+
+    def _label(self, parameter: str, treatment: str, options: FitOptions) -> str:
+        """The name of a treatment's estimate of a parameter."""
+        if options.by is None or parameter not in options.separate:
+            return parameter
+        levels = self._groupings[options.by]
+        return f"{parameter}[{next(level for level in levels if treatment in levels[level])}]"
 
     def _interval(self, parameter: str, width: float, named: Sequence[str]) -> Posed:
         if not 0 < width <= 10:
@@ -153,30 +191,28 @@ class Posing:
         natural = [name for name in self.sets if not self._imposes(name, parameter)]
         treatment, options = [*named, *natural, *self.sets][0], self._whole_fit()
         value = self._true_value(treatment, parameter)
-        question = IntervalQuestion(parameter, value, width, _label(parameter, treatment, options))
+        question = IntervalQuestion(parameter, value, width, self._label(parameter, treatment, options))
         return Posed(question, self.sets, options, tuple(self.sets))
 
     def _chaos(self, parameter: str, named: Sequence[str]) -> Posed:
-        """Of the treatment named; else of the first that is chaotic; else of the first that cycles."""
-        options, questions = self._whole_fit(), []
-        unstarted = Record(self.experiment, {})
-        for name in named or list(self.sets)[:_MAX_TRIED]:
-            regime = regime_of_treatment(unstarted, name, self.model, self.sets[name], "")
-            truth = kind_at(self.model, regime.values, regime.start)
-            free = [key for key in self.model.estimated if key not in {*regime.rates, *options.fix}]
-            labels = {key: _label(key, name, options) for key in free}
-            if truth is not None:
-                questions.append(ChaosQuestion(parameter, name, truth, regime.values, labels, regime.start))
-            if truth == "chaos":
-                break
-        if not questions:
-            raise LabError("With these values the population grows without bound, and has no attractor.")
-        question = min(questions, key=lambda asked: (asked.truth != "chaos", asked.truth != "cycle"))
+        """Of the treatment named; else of the most strongly chaotic; else of the first that cycles."""
+        options, unstarted = self._whole_fit(), Record(self.experiment, {})
+        names = named or list(self.sets)[:_MAX_TRIED]
+        regimes = [regime_of_treatment(unstarted, name, self.model, self.sets[name], "") for name in names]
+        regime = max(regimes, key=self._interest)
+        name, truth = regime.treatments[0], kind_at(self.model, regime.values, regime.start)
+        if truth is None:
+            raise LabError(f"With these values {name} grows without bound, and has no attractor.")
+        free = [key for key in self.model.estimated if key not in {*regime.rates, *options.fix}]
+        labels = {key: self._label(key, name, options) for key in free}
+        question = ChaosQuestion(parameter, name, truth, regime.values, labels, regime.start)
         return Posed(question, self.sets, options, tuple(self.sets))
 
-
-def _label(parameter: str, treatment: str, options: FitOptions) -> str:
-    return f"{parameter}[{treatment}]" if parameter in options.separate else parameter
+    def _interest(self, regime: Regime) -> tuple[float, bool]:
+        """How chaotic a treatment is, and failing that whether it cycles."""
+        values = {name: np.full((1, 1), value) for name, value in regime.values.items()}
+        orbit = over_fits(self.model, values, regime.start)[0]
+        return (orbit.high or 0) * (orbit.verdict == "chaos"), orbit.verdict == "cycle"
 
 
 def _compared(levels: Sequence[str], named: Sequence[str], by: str) -> tuple[str, str]:

@@ -98,7 +98,7 @@ def _bottle_factors(scenario: Scenario, shape: tuple[int, int], rng: np.random.G
 def _judged(
     scenario: Scenario, experiment: Experiment, model: Model, many: ManyExperiments, present: Mask, seed: int
 ) -> tuple[Answers, Mask]:
-    question, sets, options, fitted = scenario.posed
+    question, sets, options, fitted, _ = scenario.posed
     if len(fitted) < len(sets):
         cultures = experiment.cultures.values()
         chosen = [culture.id for culture in cultures if culture.treatment in fitted and not culture.withheld]

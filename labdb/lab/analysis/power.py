@@ -1,7 +1,7 @@
 """How many bottles, for how long: the power and the cost of a protocol's designs, by simulation."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -16,11 +16,12 @@ from labdb.experiment.schedule import day_of
 from labdb.experiment.simulation import draft_experiment
 from labdb.lab.analysis.power_runs import all_cores, run_batches, split_into_batches
 from labdb.lab.analysis.power_runs import cores_under_server as cores_under_server
-from labdb.lab.analysis.power_truth import Truth, truth_from_pilot, truth_from_values
+from labdb.lab.analysis.power_truth import Truth, fit_for, truth_from_pilot, truth_from_values
 from labdb.lab.experiments import checked_seed
 from labdb.lab.notebook import Displayable
 from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab
+from labdb.models.noise import MODEL_NOISE, POISSON_BINOMIAL
 from labdb.protocol.resolved import Protocol
 from labdb.report.document import Section
 from labdb.report.sections.power import advice, method_of, power_sections
@@ -34,7 +35,7 @@ MAX_CENSUSES, SERVER_MAX_CENSUSES = 500_000_000, 10_000_000
 # The censuses of one experiment, which must fit in memory many times over.
 _MAX_EXPERIMENT_CENSUSES = 200_000
 # Fitting a census by an exact count likelihood is as much work as this many on a Gaussian scale.
-_COUNT_EFFORT = 100
+_EFFORT = {POISSON_BINOMIAL: 20, MODEL_NOISE: 100}
 _MIN_CENSUSES = 2
 _USUAL_BETWEEN_BOTTLES = 0.1
 _TOO_MANY_FAILED, _TOO_OFTEN_MISLED = 0.05, 0.1
@@ -79,6 +80,7 @@ def power(
     stage: str | None = None,
     noise: str | None = None,
     variances: Mapping[str, float] | None = None,
+    fit_noise: str | None = None,
     experiments: int = 200,
     seed: int | None = None,
     workers: int | None = None,
@@ -99,7 +101,8 @@ def power(
     `counting_error` that of a count, and `lost` the share of bottles lost in a year.
 
     True values come from a `pilot`, which is a fit or an experiment of the `lab`; or else as in
-    `rehearse`. Those in `fix` are known to the fits too. The same `seed` gives the same result with any
+    `rehearse`. Those in `fix` are known to the fits too, whose noise is the true one unless `fit_noise`
+    names another. The same `seed` gives the same result with any
     number of `workers`. More than `max_censuses` of simulation in all is refused.
 
     Example: `labdb.power("hunt-for-chaos", difference=-0.3, replicates=[3, 6], weeks=[40, 80]).cheapest`
@@ -107,8 +110,7 @@ def power(
     text, plan = protocol_from(protocol, text)
     _check_settings(target, between_bottles or 0, counting_error, lost, experiments, workers)
     sizes, seed = _sizes(plan, replicates, weeks, censuses), checked_seed(seed)
-    known = dict(fix or {})
-    given = {**(values or {}), **known}
+    given = {**(values or {}), **(fix or {})}
     if pilot is None:
         truth = truth_from_values(plan, model, parameters, given, stage, noise, variances)
     elif model or parameters or stage or noise or variances:
@@ -116,11 +118,10 @@ def power(
     else:
         truth = truth_from_pilot(plan, lab, pilot, given)
 
-    count_noise = any(own.noise and own.noise.is_count for own in truth.sets.values())
-    efforts = _efforts(plan, sizes, _COUNT_EFFORT if count_noise else 1, max_censuses // experiments)
+    fitted_model, options = fit_for(truth, fit_noise, fix or {})
+    efforts = _efforts(plan, sizes, options.noise, max_censuses // experiments)
     drafts = {size: draft_experiment(text, seed, replicates=size[0], censuses=size[1]) for size in sizes}
-    options = replace(truth.options, fix={**truth.options.fix, **known})
-    posed = Posing(drafts[max(sizes)], truth.model, truth.sets, options).pose(
+    posed = Posing(drafts[max(sizes)], fitted_model, truth.sets, options).pose(
         question,
         parameter=parameter,
         difference=difference,
@@ -150,7 +151,7 @@ def power(
         lost=lost,
         designs=designs,
         method=method_of(scenario, truth.origin, whence),
-        warnings=[*truth.warnings, *_warnings(designs, posed.question.parameter)],
+        warnings=[*truth.warnings, *filter(None, [posed.warning]), *_warnings(designs, posed.question.parameter)],
     )
 
 
@@ -215,9 +216,10 @@ def _sizes(
 
 
 def _efforts(
-    plan: Protocol, sizes: Sequence[tuple[int, int]], weight: int, most: int
+    plan: Protocol, sizes: Sequence[tuple[int, int]], fit_noise: str, most: int
 ) -> dict[tuple[int, int], int]:
     """The work of one experiment of each design, in censuses. More than `most` in all is refused."""
+    weight = _EFFORT.get(fit_noise, 1)
     groups = len(plan.crossed) * max(len(plan.blocks), 1)
     censuses = {size: groups * size[0] * size[1] for size in sizes}
     if max(censuses.values()) > _MAX_EXPERIMENT_CENSUSES:
@@ -229,6 +231,7 @@ def _efforts(
         raise LabError(
             f"That is {asked / max(most, 1):.2g} times as much simulation as one run may take.",
             WayOut("Try fewer or smaller designs, or fewer experiments of each", experiments=...),
+            WayOut("Or fit by least squares, which is far quicker", fit_noise="raw") if weight > 1 else None,
             cause="too-much",
         )
     return {size: weight * count for size, count in censuses.items()}

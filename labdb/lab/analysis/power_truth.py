@@ -13,14 +13,14 @@ from labdb.lab.analysis.model_choice import choose_model
 from labdb.lab.analysis.parameter_source import basis_for
 from labdb.lab.session import Lab
 from labdb.models.base import Model
-from labdb.models.noise import MODEL_NOISE
+from labdb.models.noise import MODEL_NOISE, Noise
 from labdb.models.sets import ParameterSet
 from labdb.protocol.resolved import Protocol
 
 
 @dataclass(frozen=True)
 class Truth:
-    """`options` are those of the fit that suits the `sets`. `origin` says where the values come from."""
+    """`options` are those that a fit inherits. `origin` says where the values come from."""
 
     model: Model
     sets: Mapping[str, ParameterSet]
@@ -48,8 +48,7 @@ def truth_from_values(
             f"{plan.name} is simulated by a stand-in for all its stages together, which cannot be fitted.",
             WayOut("Name one stage, and values for it", stage=plan.stage_names[0], parameters=...),
         )
-    fitted, options = _fit_for(choice.model, choice.sets, FitOptions(stage=stage))
-    return Truth(fitted, choice.sets, options, choice.method, list(choice.notes))
+    return Truth(choice.model, choice.sets, FitOptions(stage=stage), choice.method, list(choice.notes))
 
 
 def truth_from_pilot(
@@ -72,7 +71,7 @@ def truth_from_pilot(
             )
     still_fixed = {name: values.get(name, value) for name, value in pilot.options.fix.items()}
     options = FitOptions(method=pilot.options.method, stage=pilot.options.stage, fix=still_fixed)
-    model, options = _fit_for(basis.model, sets, options)
+    model = basis.model
 
     changes = "".join(f", {name} = {value:g}" for name, value in values.items())
     simulated = " (simulated)" if pilot.simulated else ""
@@ -94,19 +93,23 @@ def truth_from_pilot(
     return Truth(model, sets, options, origin, list(dict.fromkeys(filter(None, warnings))), spreads)
 
 
-def _fit_for(model: Model, sets: Mapping[str, ParameterSet], options: FitOptions) -> tuple[Model, FitOptions]:
-    """The fit that a scientist would choose: on the scale of the noise, with the sources that are there."""
-    first = next(iter(sets.values()))
+def fit_for(truth: Truth, noise: str | None, known: Mapping[str, float]) -> tuple[Model, FitOptions]:
+    """The fit that a scientist would choose: by default with the true noise, and its true sources of variation."""
+    model, first = truth.model, next(iter(truth.sets.values()))
     if first.noise is None:
         raise LabError("With no noise any design is enough.", WayOut("Choose a noise", noise="sqrt"))
+    noise = Noise(noise or first.noise.kind).kind
+    sources = model.distribution.sources if model.distribution else ()
     variation = None
-    if model.distribution and model.sources_of_variation and first.noise.kind == MODEL_NOISE:
-        variation = tuple(source.name for source in model.distribution.present(first.values))
+    if sources and noise == MODEL_NOISE:
+        variation = tuple(source.name for source in model.law().present(first.values))
         model = model.with_variation(variation)
+    unfitted = {source.parameter for source in sources if noise != MODEL_NOISE}
     settings = {
         name: value
         for name, value in first.natural.items()
-        if model.parameter(name).setting not in (None, value)
+        if name not in unfitted and model.parameter(name).setting not in (None, value)
     }
-    fix = {**settings, **options.fix}
-    return model, replace(options, model=model.name, noise=first.noise.kind, variation=variation, fix=fix)
+    inherited = {name: value for name, value in truth.options.fix.items() if name not in unfitted}
+    fix = {**settings, **inherited, **known}
+    return model, replace(truth.options, model=model.name, noise=noise, variation=variation, fix=fix)

@@ -41,7 +41,7 @@ def advice(result: PowerResult) -> str:
 
 def method_of(scenario: Scenario, origin: str, variation_from: str) -> list[str]:
     """What was simulated and how it was judged, as sentences for a proposal."""
-    question, sets, options, fitted = scenario.posed
+    question, sets, options, fitted, _ = scenario.posed
     method = f"{METHODS[options.method]} on the {options.noise} scale"
     if options.noise in COUNT_NOISES:
         method = "the exact likelihood of the counts"
