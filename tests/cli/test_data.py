@@ -1,3 +1,4 @@
+import shlex
 from collections import Counter
 from pathlib import Path
 
@@ -59,3 +60,47 @@ def test_the_ending_chooses_the_format(cli):
         assert cli.json("import", name, "--experiment", name)["added"] == 4
     assert ".xlsx for a workbook" in cli.refused("export", "x", "--output", "x.doc")
     assert "--output FILE.xlsx" in cli.refused("export", "x", "--blank")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cultures", "censuses", "total"),
+    [
+        ("koontz-establishment.csv", [], 917, 8_192, 202_169),
+        ("white-landscapes.csv", ["--estimated"], 720, 4_752, 194_748.78),
+        ("melbourne-ricker.csv", ["--estimated"], 60, 120, 7_576.45 + 4_237.86),
+    ],
+    ids=["koontz", "white", "melbourne"],
+)
+def test_real_files_with_misleading_headers_import(cli, real_file, name, options, cultures, censuses, total):
+    summary = cli.json("import", real_file(name), "--experiment", "x", "--dry-run", *options)
+    assert (len(summary["cultures"]), summary["censuses"]) == (cultures, censuses)
+    assert summary["totals"]["A"] == pytest.approx(total, abs=0.01)
+    assert ("into 120 landscapes" in " ".join(summary["remarks"])) == name.startswith("white")
+
+
+def test_a_refusal_gives_the_whole_command_to_run(cli):
+    Path("my counts.csv").write_text("Jar,Time,Tiere,Junk,Lid\na,0,20,1,x\na,2,31.5,2,y\n")
+    said = cli.refused("import", "my counts.csv", "--experiment", "it's", "--ignore", "Junk")
+    command = shlex.split(said.splitlines()[2])
+    assert command[:3] == ["labdb", "import", "my counts.csv"]
+    assert command[3:] == ["--experiment", "it's", "--ignore", "Junk", "--unit", "week", "--estimated"]
+    assert cli.json(*command[1:])["totals"] == {"A": 51.5}
+
+
+def test_only_with_ask_is_there_a_prompt(cli):
+    Path("a.csv").write_text("Jar,Time,Adults\na,0,20\na,2,31\n")
+    assert "Which" not in cli.refused("import", "a.csv", "--experiment", "x")
+    assert (
+        "Nothing was imported"
+        in cli("import", "a.csv", "--experiment", "x", "--ask", input="0\n", code=1).stderr
+    )
+    result = cli("import", "a.csv", "--experiment", "x", "--ask", input="7\n2\n")
+    assert "That is: labdb import a.csv --experiment x --unit day" in result.stderr
+    assert "the interval is 2 days" in result.stdout
+
+
+def test_many_problems_are_told_briefly_unless_all_are_asked_for(cli):
+    Path("a.csv").write_text("Jar,Week,Adults\n" + "".join(f"a,{week},lots\n" for week in range(1_000)))
+    command = ["import", "a.csv", "--experiment", "x"]
+    assert len(cli.refused(*command).splitlines()) <= 20
+    assert cli.refused(*command, "--all-problems").count("is not a count") == 1_000

@@ -1,3 +1,4 @@
+import codecs
 import csv
 import io
 import json
@@ -9,15 +10,23 @@ import pytest
 from sqlalchemy import event
 
 from labdb.errors import Conflict, LabError
+from labdb.experiment.culture import Culture
+from labdb.experiment.experiment import Experiment, Version
 from labdb.experiment.layout import counting_order
+from labdb.lab.amendments import amend_experiment
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
 from labdb.lab.census.corrections import correct_census
 from labdb.lab.census.entry import add_census, confirm_census, miss_census
+from labdb.lab.census.repeating import repeat_census
 from labdb.lab.census.series import load_record
-from labdb.lab.experiments import amend_experiment, create_experiment, mark_culture
+from labdb.lab.cultures import mark_culture
+from labdb.lab.experiments import create_experiment
+from labdb.lab.holidays import shift_schedule
 from labdb.lab.importing.exporting import FORMATS, blank_workbook, export_data
 from labdb.lab.importing.import_file import import_file
 from labdb.lab.session import init_lab
+from labdb.protocol.load import parse_protocol
+from labdb.store import experiments
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
 NOTE = '=HYPERLINK("x"), João\'s\nsecond line'
@@ -162,3 +171,82 @@ def test_a_blank_workbook_is_filled_in_and_imported(lab):
     census = load_record(lab, "x").series[order[0]][1]
     assert census.counted == {"L": 113, "P": 40, "A": 103, "dead": 1}
     assert (census.adjustment, census.counted_by, census.date.day) == ({"A": -99}, "Ana", 19)
+
+
+LINES = """name = "lines"
+stages = ["F", "M"]
+dead_by_stage = ["F", "M"]
+census_days = [3, 10, 24]
+line_size = 2
+replicates = 2
+start = { F = 8, M = 8 }
+blocks = [{ name = "1" }, { name = "2", start_day = 7 }]
+counting = { F = { method = "weight" } }
+measurements = [{ name = "mass", unit = "mg" }]
+"""
+
+
+@pytest.fixture
+def modern(lab):
+    """An experiment that uses every column that not all have."""
+    create_experiment(lab, "x", text=LINES, start="2026-01-05", seed=3)
+    counts = {"F": "0.3259g/0.1309g*50", "M": "63/25%", "dead_F": 2, "dead_M": 0, "mass": "2.6"}
+    add_census(lab, "x", "1", counts, day=3, done=True, counted_by="João")
+    repeat_census(lab, "x", "1", {"F": 120, "M": 250}, day=3, counted_by="Ana")
+    shift_schedule(lab, "x", 2, "holiday", date="2026-01-14")
+    return lab
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_estimates_repeats_blocks_and_landscapes_come_back(modern, format, tmp_path):
+    assert_comes_back(modern, "x", format, tmp_path)
+
+
+def test_new_columns_come_after_the_old_ones_and_only_where_they_are_used(modern):
+    import_file(modern, "old", b"id,week,A\n1,0,5\n")
+    assert export_data(modern, "old").decode().splitlines()[0] == (
+        "culture,treatment,replicate,census,week,day,date,status,A,dead,imposed_A,returned_A,adjust_A,"
+        "prescribed_A,medium_g,counted_by,note,simulated,protocol_version,instruction,working,design"
+    )
+    row = list(csv.DictReader(io.StringIO(export_data(modern, "x").decode())))[1]
+    appended = dict(list(row.items())[list(row).index("design") + 1 :])
+    assert (appended["patch"], appended["dead_F"], appended["measured_mass"]) == ("1", "2", "2.6")
+    assert (appended["estimate_M"], appended["readings_M"], appended["repeat_1_F"]) == (
+        "252.0",
+        "63/25%",
+        "120",
+    )
+
+
+def test_the_plain_csv_is_for_excel_and_gives_the_counts_back(worked):
+    data = export_data(worked, "x", plain=True)
+    assert data.startswith(codecs.BOM_UTF8)
+    assert b"{" not in data
+    row = list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))[1]
+    assert (row["A"], row["returned_A"], row["note"]) == ("16", "4", f"'{NOTE}")
+    adults = sum(census.counted["A"] or 0 for census in load_record(worked, "x").censuses())
+    assert import_file(worked, "y", data, dry_run=True).totals["A"] == adults
+
+
+def test_control_characters_in_a_stored_protocol_do_not_stop_its_own_export(lab):
+    text = 'name = "p"\nstages = ["A"]\nstart = { A = 1 }\n[[treatments]]\nname = "a\\u001b[31m"\n'
+    version = Version(1, 0, text, parse_protocol(text))
+    with lab.database.write() as connection:
+        design = Experiment("x", (version,), {"1": Culture("1", "a\x1b[31m", 1)})
+        experiments.create(connection, design, "tech")
+    add_census(lab, "x", "1", {"A": 5}, week=2, done=True)
+    for format in ("csv", "xlsx"):
+        assert import_file(lab, format, export_data(lab, "x", format)).treatments == ["a\x1b[31m"]
+
+
+def test_a_blank_workbook_takes_readings_and_has_each_bottles_own_day(modern):
+    book = openpyxl.load_workbook(io.BytesIO(blank_workbook(modern, "x")))
+    rows = {row[0].value: row for row in book.active.iter_rows(min_row=5)}
+    assert (rows["1"][1].value, rows["2"][1].value) == (10, 3)
+    for cell, value in zip(rows["2"][2:], ["0.3259g/0.1309g*50", 7, 1, 3, 2.4], strict=False):
+        cell.value = value
+    book.save(out := io.BytesIO())
+    import_file(modern, "x", out.getvalue())
+    census = load_record(modern, "x").series["2"][1]
+    assert census.counted == {"F": 124, "M": 7, "dead_F": 1, "dead_M": 3}
+    assert (round(census.estimates["F"].se, 2), census.measurements["mass"].value) == (1.63, 2.4)

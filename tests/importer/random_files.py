@@ -7,7 +7,7 @@ import csv
 import datetime as dt
 import io
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -268,7 +268,7 @@ def is_true(reading, truth):
         # Censuses that have both a number and a date may go by either.
         unit, expected = "census", [[(k, own[1]) for k, own in enumerate(rows, 1)] for rows in expected]
     is_alike = (reading.plan.unit, reading.plan.stages) == (unit, truth.stages)
-    return is_alike and sorted(map(sorted, series.values())) == sorted(expected)
+    return is_alike and Counter(map(frozenset, series.values())) == Counter(map(frozenset, expected))
 
 
 def judge(truth, text, **options):

@@ -4,17 +4,18 @@ import hashlib
 import pytest
 
 from labdb.errors import Conflict, LabError
-from labdb.lab.census.corrections import void_census
+from labdb.lab.census.corrections import move_census, void_census
 from labdb.lab.census.entry import add_census, miss_census
 from labdb.lab.census.series import get_history, load_record
+from labdb.lab.cultures import mark_culture
 from labdb.lab.experiments import (
     close_experiment,
     create_experiment,
     get_experiment,
     list_experiments,
-    mark_culture,
 )
 from labdb.lab.importing.import_file import import_file
+from labdb.lab.maintenance.integrity import check_lab
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
 
 HEAD = "Bottle,Week,L,P,A\n"
@@ -230,3 +231,140 @@ def test_a_corrected_count_leaves_the_imposed_state_to_the_rules(lab):
     put(lab, f"{HEAD}1,2,4,200,105\n", counts="counted", reason="misread")
     # 4 of 100 survive whatever was counted; 99 were taken out.
     assert (series(lab)[1].imposed["A"], series(lab)[1].returned["A"]) == (4, 6)
+
+
+def test_the_next_file_of_the_same_shape_needs_no_options(lab):
+    head = "Glas,Zeit,Dichte,Tiere\n"
+    options = {"culture": "Glas", "time": "Zeit", "unit": "week", "stages": {"A": "Tiere"}, "missing": -99}
+    put(lab, f"{head}a,0,3,20\nb,0,4,21\n", **options)
+    later = put(lab, f"{head}a,2,5,30\nb,2,6,-99\n")
+    assert (later.added, later.totals) == (2, {"A": 30})
+    assert "last file of this shape" in " ".join(later.remarks)
+    assert put(lab, f"{head}a,4,7,40\n", stages={"A": "Dichte"}, dry_run=True).totals == {"A": 7}
+    with pytest.raises(LabError, match="recognised as the time"):
+        put(lab, "Glas,Zeit,Tiere\na,4,40\n")
+
+
+def test_what_the_data_showed_holds_for_a_file_of_one_census(lab):
+    head = "Vial,Density,Gen,Offspring\n"
+    put(lab, f"{head}a,10,1,20\na,10,2,42\nb,50,1,121\nb,50,2,143\n")
+    assert put(lab, f"{head}a,10,3,65\nb,50,3,106\n").totals == {"A": 171}
+
+
+def test_zeros_lost_between_two_files_make_no_new_culture(lab):
+    put(lab, "Jar,Week,A\n01,0,5\n")
+    with pytest.raises(LabError, match="'1' looks like culture '01'"):
+        put(lab, "Jar,Week,A\n1,2,6\n")
+    assert put(lab, "Jar,Week,A\n1,2,6\n", merge_names=True).cultures == ["01"]
+
+
+@pytest.mark.parametrize("strike_out", ["void", "move"])
+def test_what_was_voided_or_moved_comes_back_only_with_a_reason(lab, strike_out):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    text = f"{HEAD}1,2,10,200,113\n"
+    put(lab, text, counts="counted")
+    if strike_out == "void":
+        void_census(lab, "x", "1", "wrong bottle", week=2)
+    else:
+        move_census(lab, "x", "1", "wrong bottle", week=2, to_culture="2")
+    with pytest.raises(Conflict, match=r"by tech \(.*wrong bottle") as refusal:
+        put(lab, text)
+    assert refusal.value.cause == "struck-out"
+    assert put(lab, text, reason="it was bottle 1").added == 1
+    assert series(lab)[1].reason == "it was bottle 1"
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "counted", "returned"),
+    [("returned", "counted", 113, 4), ("counted", "returned", None, 113)],
+)
+def test_a_file_imported_in_the_wrong_sense_is_restated(lab, first, then, counted, returned):
+    create_experiment(lab, "x", text=protocol_text(f"{BOTH_RATES}, {IN_BOX}"))
+    text = f"{HEAD}1,2,200,0,113\n"
+    put(lab, text, counts=first)
+    with pytest.raises(Conflict, match=f"imported as {first}"):
+        put(lab, text, counts=then)
+    assert put(lab, text, counts=then, reason="wrong sense").corrected == 1
+    # 4 of the 100 founders survive, and 5 pupae give no recruit.
+    assert (series(lab)[1].counted["A"], series(lab)[1].returned["A"]) == (counted, returned)
+    assert put(lab, text).unchanged == 1
+    assert check_lab(lab).ok
+
+
+def test_no_count_is_made_up_from_a_number_returned(lab):
+    create_experiment(lab, "x", text=protocol_text(BOTH_RATES))
+    add_census(lab, "x", "1", {"L": 10, "P": 200, "A": 113}, week=2, done=True)
+    with pytest.raises(LabError, match="what was counted and done there is on record"):
+        put(lab, f"{HEAD}1,2,10,200,9\n", counts="returned", reason="any")
+
+
+def test_the_medium_lasts_and_the_dead_are_asked_for_after_an_import(lab):
+    put(lab, "Bottle,Week,L,P,A,mua,cpa,medium\n1,0,250,5,100,0.5,0.05,40\n1,2,10,0,42,0.5,0.05,\n")
+    put(lab, "Bottle,Week,L,P,A\n1,4,10,200,42\n", counts="returned")
+    entry = add_census(lab, "x", "1", {"L": 60, "P": 40, "A": 220}, week=6, done=True)
+    assert [census.medium_g for census in series(lab)] == [40] * 4
+    # 200 exp(-0.05 × 42 / 2) = 70 recruits, and 21 survivors.
+    assert entry.census.returned["A"] == 91
+    assert "dead" in get_experiment(lab, "x").protocol.asked
+
+
+def test_a_data_frame_imports_as_its_table(lab):
+    import pandas as pd
+
+    dates = pd.to_datetime(["2025-05-05", "2025-05-19"] * 2)
+    frame = pd.DataFrame(
+        {"Jar": [7, 7, 8, 8], "Date": dates, "Larvae": [4, None, 6, 7], "Adults": [1, 2, 3, 4]}
+    )
+    for name, source in {"x": frame, "y": frame.set_index(["Jar", "Date"])}.items():
+        summary = import_file(lab, name, source)
+        assert (summary.cultures, summary.totals, summary.missing["L"]) == (["7", "8"], {"L": 17, "A": 10}, 1)
+    assert len(repr(summary)) < 120
+
+
+def test_estimates_repeats_and_measurements_are_stored_and_then_there_already(lab):
+    text = "Jar,Week,Counter,Adults,Mass (mg)\na,0,ab,82.4,2.5\na,0,cd,80,\na,2,ab,63/25%,\n"
+    summary = put(lab, text, estimated=True, repeat_counts=True, measurements=["Mass (mg)"])
+    first, second = series(lab, "a")
+    assert (summary.totals, summary.estimated) == ({"A": 334.4}, 2)
+    assert (first.counted["A"], first.estimates["A"].value, str(first.measurements["Mass"])) == (
+        82,
+        82.4,
+        "2.5 mg",
+    )
+    assert (first.counted_by, first.repeats[0].counted_by, second.estimates["A"].readings) == (
+        "ab",
+        "cd",
+        "63/25%",
+    )
+    assert put(lab, text).unchanged == 2
+    assert put(lab, f"{text}a,2,cd,240,\n").corrected == 1
+    with pytest.raises(Conflict, match=r"A 82\.1, where the record has 82\.4"):
+        put(lab, text.replace("82.4", "82.1"))
+
+
+def test_rows_find_their_block_and_their_uneven_day(lab):
+    text = 'name = "p"\nstages = ["A"]\ncensus_days = [3, 10, 24]\nreplicates = 2\nstart = { A = 9 }\n'
+    text += 'blocks = [{ name = "1" }, { name = "2", start_day = 7 }]\n'
+    experiment = create_experiment(lab, "x", text=text, start="2025-05-05")
+    (bottle,) = (own.id for own in experiment.cultures.values() if (own.block, own.replicate) == ("2", 3))
+    put(lab, "Block,Treatment,Rep,Date,A\n2,control,1,2025-05-15,20\n2,control,1,2025-05-23,30\n")
+    assert [(census.number, census.day) for census in series(lab, bottle)] == [(0, 0), (1, 3), (2, 10)]
+    put(lab, f"Bottle,Census,A\n{bottle},3,40\n")
+    assert series(lab, bottle)[-1].day == 24
+
+
+def test_months_are_kept_as_thirty_days_and_the_protocol_says_so(lab):
+    put(lab, "Cage,Month,N\na,2024-12,5\na,2025-01,6\n")
+    put(lab, "Cage,Month,N\na,2025-03,7\n")
+    experiment = get_experiment(lab, "x")
+    assert ([census.day for census in series(lab, "a")], experiment.start) == (
+        [0, 30, 90],
+        dt.date(2024, 12, 1),
+    )
+    assert "taken as 30 days" in experiment.protocol.assumptions[0]
+
+
+def test_a_large_import_leaves_the_record_sound_and_guarded(lab):
+    put(lab, HEAD + "".join(f"{row // 100},{row % 100},{row},2,3\n" for row in range(5_000)))
+    assert check_lab(lab).ok
+    assert series(lab, "49")[-1].returned == {"L": 4_999, "P": 2, "A": 3}

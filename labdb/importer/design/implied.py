@@ -43,7 +43,10 @@ def new_experiment(name: str, reading: Reading) -> Experiment:
         keys["dead_by_stage"] = own_dead
     if plan.measurements:
         keys["measurements"] = [{"name": own, "unit": unit} for own, unit in plan.measurements.values()]
-    text = tomli_w.dumps(keys | {"interval_days": _interval(reading), "randomise": False})
+    keys |= {"interval_days": _interval(reading), "randomise": False}
+    if plan.assumptions:
+        keys["assumptions"] = plan.assumptions
+    text = tomli_w.dumps(keys)
     version = Version(1, 0, text, parse_protocol(text, _SOURCE))
     start = reading.options.start or first_date(reading)
     return Experiment(name, (version,), {}, start=start, simulated=reading.simulated)
@@ -56,6 +59,7 @@ def _interval(reading: Reading) -> int:
     if plan.unit in ("month", "year"):
         return int(DAYS_IN[plan.unit])
     remark = f"The censuses are taken to be {_USUAL_INTERVAL} days apart."
+    plan.assumptions.append(remark)
     reading.table.remarks.append(Message(remark, WayOut("If not, give the days between them", interval=...)))
     return int(_USUAL_INTERVAL)
 

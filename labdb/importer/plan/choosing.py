@@ -12,9 +12,9 @@ from labdb.importer.plan.factors import take_factors
 from labdb.importer.plan.fill_down import tidy_rows
 from labdb.importer.plan.names import check_names, culture_ids
 from labdb.importer.plan.notation import settle_dates, settle_numbers
-from labdb.importer.plan.side_by_side import stack_side_by_side
+from labdb.importer.plan.side_by_side import stack_side_by_side, stack_timed_blocks
 from labdb.importer.plan.stages import take_stage_columns
-from labdb.importer.plan.times import join_date, settle_time, time_candidates
+from labdb.importer.plan.times import check_new_year, join_date, settle_time, time_candidates, unit_of
 from labdb.importer.plan.transitions import name_by_row, offer_transitions, take_transitions
 from labdb.importer.plan.wide import take_census_columns
 from labdb.importer.source.sheets import Source
@@ -52,6 +52,7 @@ def choose_plan(draft: Draft, source: Source, *, is_export: bool = False) -> Non
     settle_counts(draft)
     _check_ignored(draft)
     _settle_cultures(draft, source)
+    check_new_year(draft)
     settle_numbers(draft)
     settle_dates(draft)
     take_factors(draft, culture_ids(draft.table, draft))
@@ -75,6 +76,8 @@ def _settle_layout(draft: Draft) -> list[int]:
     table = draft.table
     join_date(draft)
     times = _unclaimed(draft, time_candidates(draft))
+    if not times and stack_timed_blocks(draft):
+        return _unclaimed(draft, time_candidates(draft))
     if take_transitions(draft, times) or take_census_columns(draft, times):
         if len(table) * len({moment.value for moment in draft.moments.values()}) > MAX_ROWS:
             raise LabError(f"{table.place} is over the limit of {MAX_ROWS:,} censuses. Split the file.")
@@ -82,7 +85,10 @@ def _settle_layout(draft: Draft) -> list[int]:
     stack_side_by_side(draft, times)
     times = _unclaimed(draft, time_candidates(draft))
     if not times:
-        raise draft.lacking("the time", *offer_transitions(draft), WayOut("Name the time's column", time=...))
+        dated = table.names([i for i in draft.free() if unit_of(draft, i) == "date"])
+        choices = [WayOut(f"Take the dates under '{name}'", time=name) for name in reversed(dated)]
+        choices = choices or [*offer_transitions(draft), WayOut("Name the time's column", time=...)]
+        raise draft.lacking("the time", *choices)
     if draft.options.time and times[0] in draft.roles:
         draft.take(times[0], "time")  # This refuses a column with two roles.
     return times

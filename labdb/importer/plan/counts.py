@@ -8,7 +8,7 @@ from labdb.importer.plan.draft import Draft
 from labdb.importer.plan.signs import Series, is_row_number, numbers_in
 from labdb.importer.plan.stages import alive_columns, assign_words
 from labdb.importer.refusals import Question
-from labdb.importer.vocabulary.roles import denies_count, folded, suggests_count
+from labdb.importer.vocabulary.roles import denies_count, folded, is_measured, suggests_count
 from labdb.importer.vocabulary.stages import LETTER, WORD, stage_suggested
 
 # How surely a header speaks of a count. 'Density' and 'size' are as often the treatment.
@@ -50,6 +50,13 @@ def _candidates(draft: Draft) -> dict[int, int]:
     return dict(list(ranks.items())[:_MAX_CANDIDATES])
 
 
+def _last_resort(draft: Draft) -> dict[int, int]:
+    """Where nothing else could be the count, a column such as 'Harvested' or 'Mean' may be."""
+    words = draft.table.words
+    columns = [i for i in draft.free(None) if words[i] and draft.is_numeric(i) and not is_measured(words[i])]
+    return dict.fromkeys([i for i in columns if draft.hint(i) in (None, "share")][:_MAX_CANDIDATES], _UNKNOWN)
+
+
 def _series_for(draft: Draft, count: int) -> Series:
     rival = replace(draft, roles=draft.roles | {count: "count"})
     return Series(rival, likely_key(rival))
@@ -66,11 +73,9 @@ def _objection(draft: Draft, column: int, series: Series) -> str | None:
         return "never changes" if is_fixed else None
     if series.is_constant(numbers):
         return "never changes within a culture"
-    if len(series.gaps) > 1 and series.numbers_censuses(numbers) and series.follows_the_time(numbers):
+    if len(series.gaps) > 1 and series.numbers_censuses(numbers) and not {0, 1}.isdisjoint(numbers):
         return "only numbers the censuses"
-    if series.follows_the_time(numbers):
-        return "is the same in every culture"
-    if not series.gaps and len(cells) > 2 and len(draft.values(column)) == 1 and any(numbers):
+    if not series.gaps and len(cells) > 1 and len(draft.values(column)) == 1 and any(numbers):
         return "never changes"
     return None
 
@@ -80,7 +85,7 @@ def _only_count(draft: Draft) -> int:
     table = draft.table
     if draft.options.count_column:
         return table.column(draft.options.count_column)
-    ranks = dict.fromkeys(alive_columns(draft), _SURE) or _candidates(draft)
+    ranks = dict.fromkeys(alive_columns(draft), _SURE) or _candidates(draft) or _last_resort(draft)
     if not ranks:
         raise draft.lacking("a count", _take_as_count(draft, ...))
     headed = max(ranks, key=ranks.__getitem__)
@@ -91,7 +96,7 @@ def _only_count(draft: Draft) -> int:
     left = _likeliest(draft, {i: rank for i, rank in ranks.items() if i not in objections}, series)
     if len(left) > 1:
         raise _which_count(draft, left)
-    if not left and len(ranks) == 1 and len(table) < _MIN_ROWS:
+    if not left and (draft.role(headed) == "count" or (len(ranks) == 1 and len(table) < _MIN_ROWS)):
         return headed
     if headed not in objections:
         return left[0]
@@ -105,13 +110,15 @@ def _only_count(draft: Draft) -> int:
 
 
 def _likeliest(draft: Draft, ranks: dict[int, int], series: dict[int, Series]) -> list[int]:
-    """Of columns that behave as counts: the surest by header, if whole and no copy of an earlier census."""
+    """Of columns that behave as counts: the surest by their headers, and then by weaker signs."""
     left = [i for i in ranks if ranks[i] == max(ranks.values())]
     numbers = {i: numbers_in(draft.table.columns[i]) for i in left}
     if not draft.options.estimated and not any(ranks[i] for i in left):
         left = [i for i in left if all(n is None or n % 1 == 0 for n in numbers[i])] or left
     lagged = [i for i in left for j in left if j != i and series[j].lags(numbers[j], numbers[i])]
-    return [i for i in left if i not in lagged] or left
+    left = [i for i in left if i not in lagged] or left
+    # What is the same in every culture at each census is likelier to be the room's.
+    return [i for i in left if not series[i].follows_the_time(numbers[i])] or left
 
 
 def _take_as_count(draft: Draft, name: object) -> WayOut:

@@ -193,6 +193,7 @@ class _Search:
         keys = [[*key, *more] for more in trials]
         keys = [longer for longer in keys if not self.has_times or Series(draft, longer).are_series]
         fewest = min((distinct_rows(draft, longer) for longer in keys), default=0)
+        keys.sort(key=lambda longer: not self._is_crossed(longer))
         best: list[Key] = []
         for longer in (longer for longer in keys if distinct_rows(draft, longer) == fewest):
             # Two keys that group the rows alike are one plan.
@@ -221,8 +222,12 @@ class _Search:
             return True
         if own and draft.role(own[0]) != "replicate":
             return False
-        is_crossed = distinct_rows(draft, longer) == prod(len(draft.values(i)) for i in longer)
-        return (not own and len(more) == 1) or (is_crossed and (self.has_times or bool(draft.moments)))
+        is_a_design = self._is_crossed(longer) and (self.has_times or bool(draft.moments))
+        return (not own and len(more) == 1) or is_a_design
+
+    def _is_crossed(self, key: Key) -> bool:
+        """Whether every combination of the columns' values is there, as in a factorial design."""
+        return distinct_rows(self.draft, key) == prod(len(self.draft.values(i)) for i in key)
 
     def _checked_for_splits(self, key: Key, own: list[int]) -> Verdict:
         """No ignored column may split the cultures into more regular series than the key gives."""
@@ -237,13 +242,13 @@ class _Search:
         for column in (i for i, split in splits.items() if split == "maybe"):
             name = draft.table.name(column)
             doubt = f"'{name}' changes within what seem to be cultures, so it may divide them further."
-            return Verdict([[*key, column], key], doubt)
+            return Verdict([self._without_implied([*key, column]), key], doubt)
         return Verdict([key])
 
     def _without_implied(self, key: Key) -> Key:
         """Where the tanks' numbers do not recur, the treatment is no part of their names."""
         cultures = distinct_rows(self.draft, key)
-        for column in key[:-1]:
+        for column in (i for i in key[:-1] if self.draft.role(i) not in CULTURES):
             if distinct_rows(self.draft, fewer := [i for i in key if i != column]) == cultures:
                 key = fewer
         return key

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from labdb.errors import LabError
 from labdb.importer.cells.numbers import is_error, is_missing, number_in
 from labdb.importer.plan.draft import Draft
+from labdb.importer.vocabulary.moments import moment_within
 from labdb.importer.vocabulary.roles import (
     CULTURES,
     DESIGN,
@@ -26,9 +27,10 @@ def take_factors(draft: Draft, ids: Sequence[str]) -> None:
     stated = [table.column(name) for name in draft.options.factors]
     levels: dict[int, dict[str, str]] = {}
     for i in sorted({*draft.free(), *stated, *filter(lambda i: _says_more(draft, i), draft.culture)}):
-        word = table.words[i]
         values: dict[str, str] = {}
-        if i in draft.roles or (word and not TOTALS.fullmatch(folded(word))):
+        if i not in draft.roles and (errors := sorted(filter(is_error, draft.values(i)))):
+            draft.remark(f"'{table.name(i)}' holds errors, such as {errors[0]}. They are passed over.")
+        if i in draft.roles or _may_be_a_factor(draft, table.words[i]):
             values, mixed = value_by_culture(ids, table.columns[i])
             if mixed:
                 values = {}
@@ -39,7 +41,7 @@ def take_factors(draft: Draft, ids: Sequence[str]) -> None:
             draft.roles.setdefault(i, "ignored")
     for i, values in levels.items():
         is_own = len(set(values.values())) == cultures
-        if draft.culture == [i] and i not in stated and _undoes_replication(values, levels):
+        if i in draft.culture and is_own and i not in stated and _undoes_replication(values, levels):
             continue
         if i not in draft.roles and is_own and _is_another_name(draft, i, values, levels):
             draft.roles[i] = "ignored"
@@ -58,6 +60,12 @@ def _says_more(draft: Draft, column: int) -> bool:
     if role in ("bottle", "label") or column in draft.details.values():
         return False
     return len(draft.culture) > 1 or role in (*DESIGN, "replicate")
+
+
+def _may_be_a_factor(draft: Draft, word: str) -> bool:
+    """Not a total; nor, beside a census a column, something else that was noted at one census."""
+    is_of_a_census = draft.moments and (moment := moment_within(word)) and moment.unit
+    return bool(word) and not TOTALS.fullmatch(folded(word)) and not is_of_a_census
 
 
 def _tell_of_changes(draft: Draft, column: int, mixed: list[str], cultures: int, *, is_stated: bool) -> None:

@@ -49,6 +49,8 @@ class Plan:
     time_step: float | None = None
     # The days between numbered censuses, where the file tells.
     interval: int | None = None
+    # What had to be assumed about the times, for the report to say.
+    assumptions: list[str] = field(default_factory=list)
 
     # Each column of counts has a key in `slots`; with a column of stages, each of its words has one.
     counts: dict[int, str] = field(default_factory=dict)

@@ -30,10 +30,12 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
     # The parts are counted far less often than the whole seems to be, and the whole is not even.
     is_sparser = whole.steadiness < 1 and min(parts.gaps) >= 3 * min(whole.gaps)
     is_headed = is_design or draft.role(column) in CULTURES or (is_vessel and is_weakly_named)
+    # Each of its values belongs to one of the key's cultures, as a name does and a condition does not.
+    is_nested = bool(key) and distinct_rows(draft, [column]) == distinct_rows(draft, [*key, column])
     if is_vessel and not own and (interleaves or is_steadier or is_sorted):
         return "sure"
     if interleaves and (is_steadier or is_sorted or is_sparser):
-        if is_headed or (not own and is_sorted):
+        if is_headed or (not own and (is_sorted or (is_nested and len(whole.rows) > 1))):
             return "sure"
         if not own or (is_sorted and (is_steadier or is_sparser)):
             return "maybe"
@@ -44,8 +46,7 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
     closes_a_gap = parts.steadiness == 1 > whole.steadiness and max(whole.gaps) > 2 * max(parts.gaps)
     if closes_a_gap and (is_design or not (own or denies_count(draft.table.words[column]))):
         return "maybe"
-    is_nested = distinct_rows(draft, [column]) == distinct_rows(draft, [*key, column])
-    is_a_name = is_vessel or (bool(key) and is_nested and not draft.is_numeric(column))
+    is_a_name = is_vessel or (is_nested and not draft.is_numeric(column))
     return "maybe" if is_a_name and not own else "no"
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from math import gcd
 
 from labdb.advice import WayOut
@@ -119,6 +120,25 @@ def settle_time(draft: Draft, candidates: list[int]) -> None:
             draft.take(other, "ignored")
 
 
+def check_new_year(draft: Draft) -> None:
+    """Weeks or days of the calendar start again at New Year, and would put January before December."""
+    year = {"week": 53, "day": 366}.get(draft.unit)
+    if draft.time is None or not year or draft.options.is_stated("time"):
+        return
+    numbers = sorted(filter(None, map(rough_number, draft.values(draft.time))))
+    has_a_hole = any(after - before > year / 2 for before, after in pairwise(numbers))
+    if not (has_a_hole and 0.85 * year < numbers[-1] <= year):
+        return
+    series = Series(draft, draft.culture)
+    steps = series.steps(series.times, as_written=True)
+    if any(step < -0.75 * year for step in steps) and sum(step > 0 for step in steps) >= series.reversals:
+        name = draft.table.name(draft.time)
+        raise draft.ask(
+            f"'{name}' seems to start again at New Year. Count on from the start, or give dates.",
+            columns=[draft.time],
+        )
+
+
 def ask_unit(draft: Draft, doubt: str, columns: list[int]) -> Question:
     """The refusal for times that have no unit."""
     return draft.ask(
@@ -132,36 +152,28 @@ def ask_unit(draft: Draft, doubt: str, columns: list[int]) -> Question:
 
 def set_unit(draft: Draft, own: str | None, texts: set[str], columns: list[int]) -> None:
     """The file's `own` unit, unless an option gives another. Times finer than a day must be numbered."""
-    stated = draft.options.unit
-    draft.unit = "date" if own == "date" else stated or own or ""
-    numbers = [rough_number(moment.value if (moment := moment_within(text)) else text) for text in texts]
-    thousandths = [round(1000 * number) for number in numbers if number is not None]
-    step = gcd(*thousandths) / 1000
-    is_fine = own in ("hour", "minute") or (own in ("day", "time") and step % 1 != 0)
-    if draft.unit == "census" and is_fine:
-        draft.time_step, draft.interval = draft.options.time_step or step or 1, 1
-        apart = f"{draft.time_step:g} {own if own != 'time' else 'unit'}s"
-        draft.remark(
-            f"The censuses are numbered, one every {apart}. A day of the record stands for that step."
-        )
-    elif (
-        draft.unit == "minute"
-        or (draft.unit == "hour" and step % 24)
-        or (draft.unit == "day" and _halves(numbers))
-    ):
+    unit = draft.unit = "date" if own == "date" else draft.options.unit or own or ""
+    values = (rough_number(moment.value if (moment := moment_within(text)) else text) for text in texts)
+    numbers = [number for number in values if number is not None]
+    step = gcd(*(round(1000 * number) for number in numbers)) / 1000
+    # A few fractions of a day are slips, which are refused cell by cell.
+    has_fractions = 4 * sum(number % 1 != 0 for number in numbers) >= max(len(numbers), 1)
+    if unit == "minute" or (unit == "hour" and step % 24) or (unit == "day" and has_fractions):
         raise draft.ask(
-            f"these {draft.unit}s do not fall on whole days, and the record's unit is the day.",
+            f"these {unit}s do not fall on whole days, and the record's unit is the day.",
             WayOut("Keep them as numbered censuses", unit="census"),
             columns=columns,
         )
-    elif draft.unit in ("month", "year"):
-        draft.remark(f"The record is kept in days, so a {draft.unit} is taken as {DAYS_IN[draft.unit]} days.")
-
-
-def _halves(days: list[float | None]) -> bool:
-    """Whether fractions of a day are the file's habit, and not one slip."""
-    fractions = sum(day is not None and day % 1 != 0 for day in days)
-    return 4 * fractions >= len(days) > 0 and fractions > 0
+    if unit == "census" and (own in ("hour", "minute") or (own in ("day", "time") and has_fractions)):
+        draft.time_step, draft.interval = draft.options.time_step or step or 1, 1
+        apart = f"{draft.time_step:g} {'unit' if own == 'time' else own}s"
+        assumed = f"The censuses are numbered, one every {apart}. A day of the record stands for that step."
+    elif unit in ("month", "year"):
+        assumed = f"The record is kept in days, so a {unit} is taken as {DAYS_IN[unit]} days."
+    else:
+        return
+    draft.assumptions.append(assumed)
+    draft.remark(assumed)
 
 
 def _borne_out(draft: Draft, candidates: list[int]) -> list[int]:
@@ -186,8 +198,9 @@ def _borne_out(draft: Draft, candidates: list[int]) -> list[int]:
         return True
 
     left = [time for time in candidates if is_in_step(time)] or candidates
-    fewest = min(repeats[time] for time in left)
-    left = [time for time in left if repeats[time] <= fewest + len(draft.table) // 10]
+    if draft.twice == "slip":
+        fewest = min(repeats[time] for time in left)
+        left = [time for time in left if repeats[time] <= fewest + len(draft.table) // 10]
     return _generation_first(draft, left, series)
 
 

@@ -23,7 +23,7 @@ def take_transitions(draft: Draft, times: list[int]) -> bool:
     table, options = draft.table, draft.options
     if options.initial:
         columns = zip(map(table.column, options.initial), map(table.column, options.final), strict=True)
-        pairs = [(first, last, _side(draft, first)[1] or _side(draft, last)[1]) for first, last in columns]
+        pairs = [(first, last, _side(draft, last)[1] or _side(draft, first)[1]) for first, last in columns]
     elif options.time or options.count_column or any(options.stages.values()):
         return False
     else:

@@ -1,5 +1,6 @@
 """Gathering the counts into one row for each census, whatever the layout."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,12 +17,13 @@ from labdb.importer.rows.problems import Problems
 from labdb.importer.rows.row import Row
 from labdb.importer.rows.values import NO_TIME, Value
 from labdb.importer.table.table import Table
-from labdb.importer.vocabulary.roles import folded, hint_of
+from labdb.importer.vocabulary.roles import folded, hint_of, role_of
 from labdb.protocol.counts import Counts
 from labdb.words import amount, in_runs, listing, number, some_of
 
 # An empty cell has no entry, and one that is marked missing has None.
 Values = dict[Slot, Value]
+_WHICH_COUNT = re.compile("(?:re)?(?:count|reading|pass)(?:no|nr|number|id)?")
 
 
 @dataclass(slots=True)
@@ -140,11 +142,15 @@ class _Gathering:
         others = [i for i, cells in enumerate(table.columns) if cells[index] != cells[listed.index]]
         others = [i for i in others if i not in read]
         counters = [
-            i for i in others if i == plan.details.get("counted_by") or hint_of(table.words[i]) == "counter"
+            i for i in others if i == plan.details.get("counted_by") or _tells_counts_apart(table.words[i])
         ]
         if counters:
             way_out = WayOut("Keep both as repeat counts, of which the first is used", repeat_counts=True)
             return Message(text, f"The rows differ in '{table.name(counters[0])}'.", way_out)
+        if any(
+            role_of(table.words[i]) in ("date", "time") or hint_of(table.words[i]) == "hour" for i in others
+        ):
+            return Message(text, "The record's unit is the day. Keep one, or number the censuses.")
         if others:
             return Message(
                 text, f"The rows differ in {some_of(map(repr, table.names(others)), 4)}. Keep one."
@@ -239,6 +245,10 @@ class _Gathering:
 
     def _has_zeros(self, slot: Slot) -> bool:
         return any(listed.first.get(slot) == 0 for listed in self.listed.values())
+
+
+def _tells_counts_apart(word: str) -> bool:
+    return hint_of(word) == "counter" or bool(_WHICH_COUNT.fullmatch(folded(word)))
 
 
 def _given(values: Values) -> Values:

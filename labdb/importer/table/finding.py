@@ -146,7 +146,8 @@ def _accounted_for(
     """Remarks on the lines that are not read. A title needs none, but a row of numbers does."""
     remarks = []
     above = zip(numbers[: header.first], rows, strict=False)
-    if skipped := [number for number, row in above if sum(rough_number(c) is not None for c in row) > 1]:
+    skipped = [n for n, row in above if row[0] and sum(rough_number(cell) is not None for cell in row) > 1]
+    if skipped:
         remarks.append(f"Left out, being above the header: row {_rows(skipped)}.")
     if repeated:
         remarks.append(f"Left out, repeating the header: row {_rows(repeated)}.")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from labdb.importer.cells.dates import calendar_month, is_date
+from labdb.importer.cells.dates import calendar_month, is_date, is_yearless, month_named
 from labdb.importer.vocabulary.roles import CULTURES, denies_count, folded, hint_of, role_of, tokens_of
 from labdb.importer.vocabulary.stages import stage_of
 
@@ -63,8 +63,10 @@ def moment_of(header: str, known: Mapping[str, str]) -> Moment | None:
 
 def moment_within(header: str) -> Moment | None:
     """A time among any other words: 'Offspring_Gen3', 'aphids (24 h)', 'Woche 2', 'n_2026-03-31'."""
-    if calendar_month(header) is not None:
+    if calendar_month(header) or month_named(header):
         return Moment(header, "month")
+    if is_yearless(header):
+        return Moment(header, "date")
     if (found := re.search(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}", header)) and is_date(found[0]):
         return Moment(found[0], "date", header.replace(found[0], " ").strip(_EDGES))
     numbers = list(re.finditer(_VALUE, header[:200]))

@@ -76,13 +76,18 @@ _HINT = re.compile("|".join(f"(?P<{hint}>{words})" for hint, words in _HINTS.ite
 _COUNTED = re.compile(
     "census|offspring|progeny|recruits|survivors|emerged|cells|counts?|counted|abundance|individuals|popsize"
 )
-_NOT_COUNTED = re.compile(
+_MEASURED = re.compile(
     "temp|temperature|humidity|humid|rh|ph|light|lux|salinity|pressure|rain|rainfall|oxygen|mass|weight"
-    "|length|width|height|depth|area|volume|vol|dose|conc|concentration|od|mg|ml|mm|cm|kg|grams"
-    "|mean|avg|average|median|sum|sd|se|sem|var|variance|cv|min|max|log|ln|sqrt|percent|pct|prop|proportion"
-    "|rate|ratio|lag|lagged|prev|previous|next|predicted|pred|expected|fitted|imposed|returned|added"
-    "|removed|harvest|harvested|order|row|index|unnamed|lat|lon|latitude|longitude|shelf|position|duration"
+    "|length|width|height|depth|dose|od|mg|kg|grams|lat|lon|latitude|longitude|shelf|position|duration"
+    "|order|row|index|unnamed"
 )
+_DERIVED = re.compile(
+    "mean|avg|average|median|sum|sd|se|sem|var|variance|cv|min|max|log|ln|sqrt|percent|pct|prop|proportion"
+    "|rate|ratio|lag|lagged|prev|previous|next|predicted|pred|expected|fitted|imposed|returned|added"
+    "|removed|harvest|harvested"
+)
+# These go with a density, as in 'Cells per ml'; alone they are a measurement.
+_PER = re.compile("ml|mm|cm|area|volume|vol|conc|concentration")
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|[0-9]+")
 
 
@@ -116,7 +121,14 @@ def suggests_count(header: str) -> bool:
 
 def denies_count(header: str) -> bool:
     """Whether a header speaks of a condition, a measurement or a number worked out from others."""
-    return _has_word(header, _NOT_COUNTED) or not {"%", "°"}.isdisjoint(header)
+    return is_measured(header) or _has_word(header, _DERIVED)
+
+
+def is_measured(header: str) -> bool:
+    """Whether a header speaks of a condition or a measurement, which no count can be."""
+    is_a_density = _has_word(header, _COUNTED) or re.search(r"(?i)density|/|(?<![a-z])per(?![a-z])", header)
+    has_a_unit = not {"%", "°"}.isdisjoint(header) or (_has_word(header, _PER) and not is_a_density)
+    return has_a_unit or _has_word(header, _MEASURED)
 
 
 def _has_word(header: str, words: re.Pattern[str]) -> bool:
