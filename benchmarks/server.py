@@ -1,4 +1,4 @@
-"""The server's speed: a census beside a bare insert, in a large lab, in a crowd, and during a fit or report.
+"""The server's speed: a census beside a bare insert, in a large lab, in a crowd, and during long work.
 
 Each server is a process of its own, and the client is the standard library's, which adds least.
 """
@@ -30,7 +30,7 @@ from labdb.web.server import listen, server_for
 from tests.builders import BOTH_RATES, protocol_text
 from tests.web.serving import FORECASTS, in_process
 
-CULTURES, TO_COME = 100, 10
+CULTURES, TO_COME = 100, 12
 
 
 class Row(BaseModel):
@@ -124,6 +124,35 @@ def paced(port, coming, going_on):
     return seconds
 
 
+def during_power(port, bare, coming):
+    """A census beside a bare insert, in turn, for as long as a power analysis runs on the same server."""
+    asked = {
+        "protocol": "hunt-for-chaos",
+        "parameter": "b",
+        "difference": -0.1,
+        "experiments": 500,
+        "seed": 1,
+    }
+    client, seconds = Client(port), {"bare": [], "census": []}
+    with ThreadPoolExecutor(1) as pool:
+        work = pool.submit(Client(port).ask, "/api/power", json.dumps(asked))
+        time.sleep(1)
+        while not work.done() and (census := next(coming, None)):
+            start = time.perf_counter()
+            bare.ask("/", '{"value": 1}')
+            between = time.perf_counter()
+            client.add(census)
+            seconds["bare"].append(between - start)
+            seconds["census"].append(time.perf_counter() - between)
+            client.confirm(census)
+        work.result()
+    ratio = statistics.median(seconds["census"]) / statistics.median(seconds["bare"])
+    print(
+        f"during a power run, the slowest of {len(seconds['census'])} took {1000 * max(seconds['census']):.0f} ms"
+    )
+    verdict("during a power run: census over bare insert", ratio, at_most=4)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stored", type=int, default=100_000, help="the censuses in the large lab")
@@ -141,7 +170,7 @@ def main():
 
         # Each comparison takes one whole census day, so that the next starts with all confirmed.
         for step, (way, add) in enumerate([("API", Client.add), ("page", Client.add_by_page)]):
-            days = [each[step * CULTURES : (step + 1) * CULTURES] for each in coming]
+            days = [censuses[step * CULTURES : (step + 1) * CULTURES] for censuses in coming]
             one, other = map(iter, days)
             tasks = {
                 "bare": lambda: bare.ask("/", '{"value": 1}'),
@@ -150,7 +179,7 @@ def main():
             }
             seconds = side_by_side(tasks, CULTURES - 1)
             print(f"{way}, ms:", ", ".join(f"{name} {1000 * value:.2f}" for name, value in seconds.items()))
-            verdict(f"{way}: census over bare insert", seconds["small"] / seconds["bare"], at_most=5)
+            verdict(f"{way}: census over bare insert", seconds["small"] / seconds["bare"], at_most=4)
             verdict(f"{way}: {stored} stored over 1000", seconds["large"] / seconds["small"], at_most=1.5)
             for first, second in zip(*days, strict=True):
                 small.confirm(first)
@@ -174,6 +203,7 @@ def main():
             ratio = statistics.median(busy) / statistics.median(quiet)
             slowest = f"the slowest of {len(busy)} took {1000 * max(busy):.0f} ms"
             print(f"a census during a {what}: {ratio:.2f} times as long; {slowest}")
+        during_power(ports[0], bare, rest)
 
 
 if __name__ == "__main__":

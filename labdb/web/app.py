@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import mimetypes
 import pkgutil
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
@@ -10,7 +9,6 @@ from importlib import import_module
 
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from labdb.errors import LabError
@@ -18,9 +16,9 @@ from labdb.lab.maintenance.database import daily_backup
 from labdb.lab.session import Lab
 from labdb.version import __version__
 from labdb.web import api, views
+from labdb.web.assets import Assets
 from labdb.web.guards import Guards
 from labdb.web.refusals import refusal
-from labdb.web.replies import STATIC
 from labdb.web.throttle import Throttle
 from labdb.web.views import downloads
 from labdb.web.worker import Worker
@@ -40,10 +38,7 @@ def create_app(lab: Lab, worker: Worker, *, hosts: Collection[str] = (), shared:
     app.state.waits = {}
     for router in ROUTERS:
         app.include_router(router, include_in_schema=router in (api.router, downloads.router))
-    # Windows may have these registered as plain text, which browsers then refuse to use.
-    for ending, media_type in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
-        mimetypes.add_type(media_type, ending)
-    app.mount("/static", StaticFiles(directory=STATIC))
+    app.mount("/static", Assets())
     for kind in (LabError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, refusal)
     app.add_middleware(Guards, hosts=hosts)
@@ -52,7 +47,6 @@ def create_app(lab: Lab, worker: Worker, *, hosts: Collection[str] = (), shared:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.backup_fault = ""
     backups = asyncio.create_task(_keep_backed_up(app))
     yield
     backups.cancel()
@@ -60,12 +54,12 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 
 async def _keep_backed_up(app: FastAPI) -> None:
-    """A backup that fails must not stop the bench; it is logged, and shown on the first page."""
+    """A backup that fails must not stop the bench; it is logged, and `backup_status` tells the pages."""
     while True:
         try:
             await asyncio.to_thread(daily_backup, app.state.lab)
-            app.state.backup_fault = ""
         except (LabError, OSError) as error:
-            app.state.backup_fault = f"Today's backup was not made. {getattr(error, 'message', error)}"
-            logging.getLogger("uvicorn.error").warning(app.state.backup_fault)
+            logging.getLogger("uvicorn.error").warning(
+                "Today's backup was not made. %s", getattr(error, "message", error)
+            )
         await asyncio.sleep(_BACKUP_CHECK_SECONDS)

@@ -19,6 +19,8 @@ _DASHES = ("none", "5 3", "1 3", "7 3 1 3")
 
 @dataclass(frozen=True)
 class Line:
+    """One stage's counts as an SVG path."""
+
     stage: str
     label: str
     colour: str
@@ -28,6 +30,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Dot:
+    """One count, with its forecast if it had one."""
+
     x: float
     y: float
     day: int
@@ -68,30 +72,35 @@ class _Frame:
 def panels(
     protocol: Protocol, series: Sequence[Census], bands: Mapping[int, Mapping[str, Band]]
 ) -> list[Panel]:
+    """A chart of each stage of one culture. `bands` are its forecasts, by day and stage."""
     return [_panel(protocol, stage, series, bands) for stage in protocol.stage_names] if series else []
 
 
 def _panel(
     protocol: Protocol, stage: str, series: Sequence[Census], bands: Mapping[int, Mapping[str, Band]]
 ) -> Panel:
-    own = {day: each[stage] for day, each in bands.items() if stage in each}
-    counts = {each.day: count for each in series if (count := each.counted.get(stage)) is not None}
-    most = max([1, *counts.values()])
+    forecasts = {day: by_stage[stage] for day, by_stage in bands.items() if stage in by_stage}
+    counts = {census.day: count for census in series if (count := census.counted.get(stage)) is not None}
+    highest = max([1, *counts.values()])
     # One wide forecast must not flatten the counts.
-    most = math.ceil(max([most, *(min(band.high, 2 * most + 10) for band in own.values())]))
-    step = _round_step(most / 3)
-    frame = _Frame(series[0].day, series[-1].day, step * math.ceil(most / step))
-    unit, length = ("week", 7) if protocol.interval_days % 7 == 0 else ("day", 1)
-    stride = _round_step(max(frame.last - frame.first, 6 * protocol.interval_days) / length / 6) * length
-    dots = [Dot(frame.x(day), frame.y(count), day, count, own.get(day)) for day, count in counts.items()]
+    highs = [min(band.high, 2 * highest + 10) for band in forecasts.values()]
+    highest = math.ceil(max([highest, *highs]))
+    step = _round_step(highest / 3)
+    frame = _Frame(series[0].day, series[-1].day, step * math.ceil(highest / step))
+    unit, unit_days = ("week", 7) if protocol.interval_days % 7 == 0 else ("day", 1)
+    span = max(frame.last - frame.first, 6 * protocol.interval_days)
+    tick_days = range(0, frame.last + 1, _round_step(span / unit_days / 6) * unit_days)
+    dots = [
+        Dot(frame.x(day), frame.y(count), day, count, forecasts.get(day)) for day, count in counts.items()
+    ]
     return Panel(
-        _line(protocol, stage, series, frame),
-        unit,
-        [(frame.x(day), day // length) for day in range(0, frame.last + 1, stride) if day >= frame.first],
-        [(frame.y(count), count) for count in range(0, int(frame.top) + 1, step)],
-        [dot for dot in dots if dot.outside or len(dots) <= _MAX_DOTS],
-        [(frame.x(day), frame.y(band.high), frame.y(band.low)) for day, band in own.items()],
-        round(min(2.4, 70 / len(series)), 2),
+        line=_line(protocol, stage, series, frame),
+        unit=unit,
+        x_ticks=[(frame.x(day), day // unit_days) for day in tick_days if day >= frame.first],
+        y_ticks=[(frame.y(count), count) for count in range(0, int(frame.top) + 1, step)],
+        dots=[dot for dot in dots if dot.outside or len(dots) <= _MAX_DOTS],
+        bars=[(frame.x(day), frame.y(band.high), frame.y(band.low)) for day, band in forecasts.items()],
+        bar_width=round(min(2.4, 70 / len(series)), 2),
     )
 
 
@@ -99,9 +108,10 @@ def small_charts(record: Record) -> dict[str, list[Line]]:
     """Each culture's recent counts, all to one scale."""
     protocol = record.experiment.protocol
     recent = {name: series[-RECENT:] for name, series in record.series.items()}
-    shown = [each for series in recent.values() for each in series]
-    days = [each.day for each in shown] or [0]
-    counts = sorted([1, *(each.counted.get(stage) or 0 for each in shown for stage in protocol.stage_names)])
+    shown = [census for series in recent.values() for census in series]
+    days = [census.day for census in shown] or [0]
+    counts = [census.counted.get(stage) or 0 for census in shown for stage in protocol.stage_names]
+    counts = sorted([1, *counts])
     # A stray digit in one count must not flatten every chart.
     top = min(counts[-1], 2 * counts[len(counts) * 98 // 100] + 10)
     frame = _Frame(min(days), max(days), top)
@@ -113,9 +123,11 @@ def small_charts(record: Record) -> dict[str, list[Line]]:
 
 def _line(protocol: Protocol, stage: str, series: Iterable[Census], frame: _Frame) -> Line:
     """The line breaks at a missing count. 'h0' makes a lone point show."""
-    runs = groupby(series, key=lambda each: each.counted.get(stage) is not None)
+    runs = groupby(series, key=lambda census: census.counted.get(stage) is not None)
     path = "".join(
-        "M" + " ".join(f"{frame.x(each.day)},{frame.y(each.counted[stage] or 0)}" for each in run) + "h0"
+        "M"
+        + " ".join(f"{frame.x(census.day)},{frame.y(census.counted[stage] or 0)}" for census in run)
+        + "h0"
         for counted, run in runs
         if counted
     )
@@ -127,4 +139,4 @@ def _line(protocol: Protocol, stage: str, series: Iterable[Census], frame: _Fram
 def _round_step(least: float) -> int:
     """The first of 1, 2, 5, 10, 20 ... that is at least this."""
     power = int(10 ** math.floor(math.log10(max(least, 1))))
-    return next(each * power for each in (1, 2, 5, 10) if each * power >= least)
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)

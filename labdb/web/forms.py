@@ -31,10 +31,10 @@ class Fields:
         """Every value sent under one name."""
         return [value.replace("\r\n", "\n") for value in self.sent.getlist(name) if isinstance(value, str)]
 
-    def whole(self, name: str) -> int:
+    def whole(self, name: str, what: str = "") -> int:
         """A field that must hold a whole number."""
         if not re.fullmatch(r"[0-9]{1,18}", text := self[name].strip()):
-            raise LabError(f"The {name} must be a whole number, of at most 18 digits.")
+            raise LabError(f"The {what or name} must be a whole number, of at most 18 digits.")
         return int(text)
 
     def number(self, name: str, what: str = "number") -> float:

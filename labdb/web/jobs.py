@@ -1,10 +1,8 @@
 """Slow use cases as the worker runs them, within the server's limits. Each imports only what it needs."""
 
-from dataclasses import asdict
 from typing import Any, Literal
 
 from labdb.errors import LabError
-from labdb.importer.summary import ImportSummary
 from labdb.lab.session import Lab
 from labdb.serialise import JsonObject
 from labdb.web.process import Progress
@@ -30,12 +28,6 @@ def fit(lab: Lab, experiment: str, progress: Progress, **options: Any) -> None:
     from labdb.lab.analysis import fitting
 
     fitting.fit(lab, experiment, progress=progress, **options)
-
-
-def import_upload(lab: Lab, experiment: str, data: bytes, **options: Any) -> ImportSummary:
-    from labdb.lab.importing.import_file import import_file
-
-    return import_file(lab, experiment, data, **options)
 
 
 def make_file(lab: Lab, experiment: str, file: File, week: float | None, paper: str) -> bytes:
@@ -108,12 +100,13 @@ def simulate(lab: Lab, experiment: str | None = None, **options: Any) -> JsonObj
     if experiment is not None:
         store_rehearsal(lab, rehearsal, experiment)
     columns, rows = rehearsal.rows()
-    return {
-        "simulated": True,
-        "experiment": experiment,
-        "seed": rehearsal.record.experiment.seed,
-        "method": rehearsal.method,
-        "warnings": rehearsal.notes,
-        "workload": asdict(rehearsal.workload),
-        "censuses": [dict(zip(columns, row, strict=True)) | {"simulated": True} for row in rows],
-    }
+    table = [dict(zip(columns, row, strict=True)) | {"simulated": True} for row in rows]
+    return rehearsal.to_json() | {"experiment": experiment, "censuses": table}
+
+
+def power(lab: Lab, **options: Any) -> Any:
+    """A power analysis that leaves a core free, if it is not too large."""
+    from labdb.lab.analysis import power
+
+    limits = {"workers": power.cores_under_server(), "max_censuses": power.SERVER_MAX_CENSUSES}
+    return power.power(lab=lab, **limits, **options)

@@ -115,10 +115,16 @@ def _end_with_the_server() -> None:
         os._exit(1)
 
 
+def with_progress_argument(
+    function: Callable[..., Any], options: Mapping[str, Any], progress: Progress
+) -> dict[str, Any]:
+    """The options, and `progress` too if the function takes it."""
+    takes_it = "progress" in inspect.signature(function).parameters
+    return {**options, "progress": progress} if takes_it else dict(options)
+
+
 def _answer(pipe: Any, db: str, call: Call) -> None:
-    options = dict(call.options)
-    if "progress" in inspect.signature(call.function).parameters:
-        options["progress"] = _reporter(pipe)
+    options = with_progress_argument(call.function, call.options, _reporter(pipe))
     try:
         with open_lab(db, call.user) as lab:
             result = call.function(lab, *call.args, **options)

@@ -5,7 +5,6 @@ import json
 import re
 import secrets
 from hashlib import blake2b
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -16,9 +15,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from labdb import words
 from labdb.experiment.experiment import Experiment
 from labdb.protocol.counts import in_symbols, in_words
+from labdb.web import assets
 from labdb.web.advice import pieces
 
-STATIC = Path(__file__).parent / "static"
 # Sent by the pages' script, which shows the answer without leaving the page.
 IN_PLACE = "labdb-in-place"
 STRICT_HEADERS = {
@@ -63,9 +62,7 @@ _TEMPLATES.globals.update(
     draft_key=draft_key,
     new_key=lambda: secrets.token_hex(12),
     pieces=pieces,
-    # Every page loads them all, since one page takes another's place without loading anything more.
-    styles=sorted(file.name for file in STATIC.glob("*.css")),
-    scripts=sorted(file.name for file in STATIC.glob("*.js") if file.name not in ("pages.js", "main.js")),
+    assets=assets,
 )
 _TEMPLATES.filters.update(
     {
@@ -74,17 +71,16 @@ _TEMPLATES.filters.update(
     },
     in_symbols=in_symbols,
     in_words=in_words,
-    for_a_page=str,
     date=_date,
     time=lambda at: f"{_date(at.astimezone())}, {at.astimezone():%H:%M}",
     twice=lambda value: (value, value),
-    figure=lambda value: "–" if value is None else f"{value:.4g}",
     # An order's sentences each start with a verb; a name inside one may hold a full stop too.
     sentences=lambda order: re.split(r"(?<=\.) (?=[A-Z][a-z]+ )", order),
 )
 
 
 def page(request: Request, name: str, status: int = 200, /, **values: Any) -> Response:
+    """The template `name`, filled in."""
     around = {
         "visitor": getattr(request.state, "visitor", None),
         "experiment": None,
@@ -94,10 +90,12 @@ def page(request: Request, name: str, status: int = 200, /, **values: Any) -> Re
 
 
 def go_to(path: str, /, anchor: str = "", **values: Any) -> Response:
+    """Send the browser on to a page, with `values` in its query."""
     return RedirectResponse(link(path, **values) + (anchor and f"#{anchor}"), 303)
 
 
 def as_json(value: Any, status: int = 200) -> Response:
+    """Plain values as a JSON reply."""
     return Response(json.dumps(value, allow_nan=False), status, media_type="application/json")
 
 

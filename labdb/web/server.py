@@ -41,15 +41,19 @@ def serve(
         app = create_app(lab, Worker(where_is(db), model_files), hosts=hosts, shared=shared)
         with listen(host, port) as listener:
             if ready:
-                name = (
-                    socket.gethostname() if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-                )
-                ready(f"http://{name}:{listener.getsockname()[1]}")
+                ready(f"http://{_name_to_show(host)}:{listener.getsockname()[1]}")
             with suppress(KeyboardInterrupt):
                 server_for(app).run([listener])
 
 
+def _name_to_show(host: str) -> str:
+    if host in _EVERY_ADDRESS:
+        return socket.gethostname()
+    return f"[{host}]" if ":" in host else host
+
+
 def server_for(app: FastAPI) -> uvicorn.Server:
+    """A quiet server that does not say what it is."""
     config = uvicorn.Config(
         app, log_level="warning", server_header=False, ws="none", timeout_graceful_shutdown=5
     )
@@ -57,6 +61,7 @@ def server_for(app: FastAPI) -> uvicorn.Server:
 
 
 def is_loopback(host: str) -> bool:
+    """Whether only this computer can reach that address."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -76,6 +81,7 @@ def known_hosts(host: str, allowed: Sequence[str]) -> set[str]:
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Open the port, or say plainly why it cannot be."""
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET

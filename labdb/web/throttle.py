@@ -7,7 +7,7 @@ from threading import Lock
 
 # An address gets more tries than a name, since a whole lab may share one.
 _FREE_TRIES = {"name": 5, "address": 20}
-_LONGEST_WAIT, _FORGET_AFTER = 300, 3600
+_MAX_WAIT, _FORGET_AFTER = 300, 3600
 
 
 class Throttle:
@@ -38,4 +38,4 @@ class Throttle:
 
 
 def _pause(excess: int) -> float:
-    return 0 if excess < 0 else min(_LONGEST_WAIT, 5 << min(excess, 10))
+    return 0 if excess < 0 else min(_MAX_WAIT, 5 << min(excess, 10))

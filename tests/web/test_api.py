@@ -1,3 +1,4 @@
+import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 
 import jsonschema
@@ -95,3 +96,68 @@ def test_ten_technicians_at_once_get_no_error_and_one_wins_a_shared_bottle(lab, 
         own, shared = zip(*pool.map(work, range(1, 11)), strict=True)
     assert (set(own), sorted(shared)) == ({200}, [200] + [409] * 9)
     assert [len(series) for series in load_record(lab, "e").series.values()] == [2] * 11
+
+
+def test_a_bad_day_is_put_right_through_the_api(lab, client):
+    def post(path, body, status=200):
+        reply = client.post(f"/api/{path}", json=body)
+        assert reply.status_code == status, reply.text
+        return reply.json()
+
+    due_today(lab)
+    weighed = COUNTS | {"L": "63/25%", "A": "0.3259g/0.1309g*50"}
+    estimated = post("census/add", ADD | {"culture": "2", "counts": weighed, "request": "k"})
+    # 63 / 0.25, and 50 x 0.3259 / 0.1309.
+    assert (estimated["counted"]["L"], round(estimated["estimates"]["A"]["value"], 2)) == (252, 124.48)
+    assert post("census/add", ADD | {"request": "k"}, 409)["cause"] == "request-reused"
+
+    post("census/add", ADD)
+    assert len(post("census/repeat", PLACE | {"counts": COUNTS, "counted_by": "Tom"})["repeats"]) == 1
+    post("census/done", PLACE)
+    assert post("census/undo", PLACE)["status"] == "pending"
+    post("census/done", PLACE)
+    correction = PLACE | {"counts": {"A": 113}}
+    assert [question["stage"] for question in post("census/questions", correction)] == ["A"]
+    kept = post("census/correct", correction | {"keep": "returned", "medium_g": 18.5, "reason": "misread"})
+    assert (kept["returned"]["A"], kept["medium_g"]) == (4, 18.5)
+    assert (
+        post("census/move", PLACE | {"to_culture": "2", "swap": True, "reason": "swapped"})["culture"] == "2"
+    )
+
+
+def test_an_experiment_is_steered_through_the_api(lab, client):
+    def post(path, **body):
+        return client.post(f"/api/{path}", json={"experiment": "e"} | body).raise_for_status().json()
+
+    tasks = 'tasks = [{ name = "Add yeast", after_days = [1] }]'
+    due_today(lab, extra=tasks)
+    assert len(post("task/done", task="Add yeast")) == 1
+    amendment = {"text": protocol_text(extra=tasks), "week": 6}
+    assert post("experiment/amend", dry_run=True, **amendment)["version"] is None
+    assert post("experiment/amend", reason="enough", **amendment)["version"] == 2
+    post("experiment/withdraw", reason="too soon")
+    post("experiment/shift", days=7, reason="a conference")
+    assert client.get("/api/due").json()[0]["next_date"] == str(dt.date.today() + dt.timedelta(days=7))
+    assert post("experiment/close")["closed"]
+    assert not post("experiment/reopen", reason="one more")["closed"]
+
+
+def test_no_route_takes_the_name_of_a_file_or_sets_the_servers_own_limits(lab, client, tmp_path):
+    due_today(lab)
+    own = tmp_path / "own.toml"
+    own.write_text(protocol_text())
+    for route, more in {
+        "simulate": {},
+        "power": {},
+        "experiment/create": {"experiment": "f"},
+        "experiment/amend": {"experiment": "e", "week": 4, "reason": "none"},
+    }.items():
+        assert client.post(f"/api/{route}", json={"protocol": str(own)} | more).status_code == 404, route
+    for route, body in [
+        ("stability", {"experiment": "e", "single_generation": str(own)}),
+        ("power", {"protocol": "jillson", "workers": 64}),
+        ("power", {"protocol": "jillson", "max_censuses": 10**12}),
+        ("fit", {"experiment": "e", "refits": 10**6}),
+        ("dynamics/map", {"parameters": "ss-1997", "x": "b", "y": "mu_a", "points": 5000}),
+    ]:
+        assert client.post(f"/api/{route}", json=body).status_code == 422, body

@@ -1,6 +1,9 @@
 """What runs in the worker's processes: fits, downloads and imports."""
 
+import re
+
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.models.catalogue import get_model
 from tests.builders import protocol_text
 from tests.web.serving import FORECASTS, client_for, in_process
 
@@ -50,3 +53,34 @@ def test_a_fit_can_use_the_servers_model_file_but_a_request_cannot_name_one(lab,
         assert (fitted["model"], fitted["transitions"]) == ("mine", 24)
         assert client.get("/api/fit?experiment=e").json()["parameters"] == fitted["parameters"]
     assert not ran.exists()
+
+
+def test_analyses_have_pages_with_progress_and_routes_with_limits(lab, ana):
+    simulated(lab, "e")
+    in_a_browser = {"Accept": "text/html"}
+    first = ana.client.get("/analysis/forecast?experiment=e&cultures=2&censuses=3", headers=in_a_browser)
+    while first.status_code == 202:
+        assert "<progress" in first.text
+        first = ana.client.get(re.search(r'data-work="([^"]+)"', first.text)[1])
+    assert first.headers["content-location"] == "/analysis/forecast?experiment=e&cultures=2&censuses=3"
+    assert "Simulated data" in first.text
+    assert "data:image/svg+xml" in first.text
+    assert "There is no culture '9'" in ana.open("/analysis/forecast", experiment="e", cultures="9").text
+
+    page = ana.send(ana.open("/experiment", experiment="e"), "/fit")
+    assert get_model("lpa").parameter("c_el").meaning[1:] in page.text
+    assert "was sealed as the prediction by Ana" in ana.send(page, "/fit/seal").text
+    for name in ("compare", "prediction", "counting", "stationary", "extinction", "contrasts"):
+        assert ana.open(f"/analysis/{name}", experiment="e").response.status_code == 200, name
+
+    def post(route, status=200, **body):
+        reply = ana.client.post(f"/api/{route}", json=body)
+        assert reply.status_code == status, reply.text
+        return reply.json()
+
+    assert len(post("forecast", experiment="e", cultures=["1"], censuses=2, paths=40)["censuses"]) == 2
+    assert len(post("simulate", protocol="jillson", censuses=3, seed=1)["censuses"]) == 4 * (1 + 3)
+    assert post("dynamics/show", parameters="jillson-1998")["model"] == "lpa"
+    assert post("forecast", 400, experiment="e", censuses=1000, paths=100_000)["cause"] == "too-large"
+    too_many = {"replicates": [200], "experiments": 5000, "parameter": "b", "width": 0.3}
+    assert "at most" in post("power", 400, protocol="hunt-for-chaos", **too_many)["error"]

@@ -2,7 +2,11 @@
 
 import { lastPressed, submit } from "./pages.js";
 
-const fieldFor = (form, name) => form.querySelector(`[name="${CSS.escape(name)}"]`);
+// In a form of several parts, a part's fields are named after it, as in power.parameter.
+function fieldFor(part, name) {
+  const names = [name, `${part.id}.${name}`].map((full) => `[name="${CSS.escape(full)}"]`);
+  return part.querySelector(names.join());
+}
 
 // A value as it is typed: a list takes a line for each item, and a mapping has lines such as P=pupae.
 function typed(value) {
@@ -13,31 +17,31 @@ function typed(value) {
 
 const isOpen = (value) => value === null || (typeof value === "object" && Object.values(value).includes(null));
 
-function fill(form, name, value) {
-  const field = fieldFor(form, name);
+function fill(part, name, value) {
+  const field = fieldFor(part, name);
   if (field.type === "checkbox") field.checked = Boolean(value);
-  else if (field.type === "radio") form.elements[name].value = value;
+  else if (field.type === "radio") field.form.elements[field.name].value = value;
   else field.value = value === false ? "" : typed(value);
   field.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 // A value that is left to the reader gets the cursor. With none left, the form is sent again.
-function take(form, values) {
-  for (const [name, value] of values) if (value !== null) fill(form, name, value);
+function take(part, values) {
+  for (const [name, value] of values) if (value !== null) fill(part, name, value);
   const open = values.find(([, value]) => isOpen(value));
-  if (!open) return submit(form, lastPressed.get(form));
-  const field = fieldFor(form, open[0]);
+  if (!open) return submit(part.closest("form"), lastPressed.get(part.closest("form")));
+  const field = fieldFor(part, open[0]);
   for (let panel = field.closest("details"); panel; panel = panel.parentElement.closest("details")) panel.open = true;
   field.focus();
 }
 
 function offer({ target }) {
   for (const way of target.querySelectorAll("form span[data-again]")) {
-    const [form, values] = [way.closest("form"), Object.entries(JSON.parse(way.dataset.again))];
-    if (!values.every(([name]) => fieldFor(form, name))) continue;
+    const [part, values] = [way.closest("[data-part], form"), Object.entries(JSON.parse(way.dataset.again))];
+    if (!values.every(([name]) => fieldFor(part, name))) continue;
     const button = Object.assign(document.createElement("button"), { type: "button", className: "option" });
     button.textContent = way.textContent.replace(/\.$/, "");
-    button.addEventListener("click", () => take(form, values));
+    button.addEventListener("click", () => take(part, values));
     way.replaceWith(button);
   }
 }

@@ -53,19 +53,20 @@ export async function outcome(answer, place) {
   }
 }
 
-export const refusalIn = ({ page }) => [...(page.querySelector("[data-refusal]")?.childNodes ?? [OFFLINE])];
+export const refusalIn = (answer) => [...(answer?.page.querySelector("[data-refusal]")?.childNodes ?? [OFFLINE])];
 
-async function ask(form, url, options = {}) {
+// `part` is the form, or the part of a long one whose button was pressed.
+async function ask(form, url, options = {}, part = form) {
   waiting = true;
   form?.setAttribute("aria-busy", "true");
   document.querySelectorAll(".problem").forEach((place) => place.replaceChildren());
   try {
     const first = await load(url, options, form && "slow" in form.dataset ? 0 : PATIENCE_MS);
-    const answer = form ? await outcome(first, form.querySelector(".problem") ?? form) : first;
+    const answer = form ? await outcome(first, part.querySelector(".problem") ?? part) : first;
     if (answer.ok) return answer;
-    say(form, refusalIn(answer));
+    say(part, refusalIn(answer));
   } catch {
-    say(form, OFFLINE);
+    say(part, OFFLINE);
   } finally {
     waiting = false;
     form?.removeAttribute("aria-busy");
@@ -116,10 +117,11 @@ async function send(form, submitter) {
     return visit(`${action}?${new URLSearchParams(fields)}`);
   }
   const body = form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields);
-  const answer = await ask(form, action, { method: "POST", body });
+  const part = submitter?.closest("[data-part]") ?? form;
+  const answer = await ask(form, action, { method: "POST", body }, part);
   if (!answer) return;
   if (!answer.moved) {
-    const preview = form.querySelector("[data-preview]") ?? document.querySelector("#preview");
+    const preview = part.querySelector("[data-preview]") ?? document.querySelector("#preview");
     preview.replaceChildren(...answer.page.querySelector("#preview").children);
     preview.focus();
     preview.dispatchEvent(new Event("labdb:previewed", { bubbles: true }));
@@ -148,10 +150,10 @@ document.addEventListener("input", ({ target }) => {
   if (target.form && "previewed" in target.form.dataset) document.querySelector("#preview").replaceChildren();
 });
 
-// Opening a panel puts the cursor in it.
+// Opening a panel that asks for something puts the cursor in it.
 document.addEventListener("click", ({ target }) => {
   const panel = target.closest("summary")?.parentElement;
-  if (panel && !panel.open) setTimeout(() => panel.querySelector("input[type=text]")?.select());
+  if (panel && !panel.open && !panel.closest("[data-designer]")) setTimeout(() => panel.querySelector("input[type=text]")?.select());
 });
 
 addEventListener("popstate", () => address === location.pathname + location.search || location.reload());

@@ -17,6 +17,7 @@ router = APIRouter()
 
 @router.get("/login")
 def ask(request: Request, next: str = "/") -> Response:
+    """The form, which leads on to the page `next`."""
     return page(request, "login", password=needs_login(request), next=next)
 
 
