@@ -1,11 +1,11 @@
 """labdb dynamics."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from labdb.advice import WayOut
 from labdb.cli import shared
 from labdb.cli.sections import Outputs, check_outputs, deliver
 from labdb.cli.shared import Cultures, Experiment, Json
@@ -91,19 +91,16 @@ def show_dynamics(
     Example: labdb dynamics show --parameters chaos-2001-cls --set mu_a=0.96 --set c_pa=0.35
     """
     from labdb.lab.analysis.dynamics import get_dynamics, predict_treatments
-    from labdb.report.sections.dynamics import predictions_section
-    from labdb.report.sections.dynamics_model import attractor_table, portrait_section
 
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
     if lab and experiment and not treatment:
         found = predict_treatments(lab, experiment, **subject)
-        section, regime = predictions_section(found), found[0].portrait.regime
-        listed = [each.to_json() for each in found] if json else None
-        deliver([replace(section, title=regime.title)], listed, output, regime.simulated)
-        return
-    portrait = get_dynamics(lab, experiment, **subject)
-    data = portrait.to_json() if json else None
-    deliver([portrait_section(portrait)], data, output, portrait.regime.simulated, attractor_table(portrait))
+        deliver(
+            found.sections(), found.to_json() if json else None, output, found[0].portrait.regime.simulated
+        )
+    else:
+        result = get_dynamics(lab, experiment, **subject)
+        deliver(result.sections(), result.to_json() if json else None, output, result.regime.simulated)
 
 
 @commands.command()
@@ -130,13 +127,12 @@ def scan(
     Example: labdb dynamics scan chaos --over c_pa=0:1 --output scan.svg --output scan.csv
     """
     from labdb.lab.analysis.dynamics import scan_dynamics
-    from labdb.report.sections.dynamics_scans import diagram_section, diagram_table
 
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
     name, ends = _axis(over or "")
     result = scan_dynamics(lab, experiment, over=name, ends=ends, points=points, **subject)
     data = result.to_json() if json else None
-    deliver([diagram_section(result, stage)], data, output, result.regime.simulated, diagram_table(result))
+    deliver(result.sections(stage), data, output, result.regime.simulated)
 
 
 @commands.command("map")
@@ -159,13 +155,12 @@ def stability_map(
     Example: labdb dynamics map --parameters ss-1997 --x mu_a=0:1 --y c_pa=0:0.02 --output map.png
     """
     from labdb.lab.analysis.dynamics import map_dynamics
-    from labdb.report.sections.dynamics_maps import chart_section, chart_table
 
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
     (x, x_ends), (y, y_ends) = _axis(x), _axis(y)
     result = map_dynamics(lab, experiment, x=x, y=y, x_ends=x_ends, y_ends=y_ends, points=points, **subject)
     data = result.to_json() if json else None
-    deliver([chart_section(result)], data, output, result.regime.simulated, chart_table(result))
+    deliver(result.sections(), data, output, result.regime.simulated)
 
 
 @commands.command()
@@ -189,14 +184,14 @@ def cycles(
     Example: labdb dynamics cycles chaos --treatment c_pa-0.35 --period 11
     """
     from labdb.lab.analysis.dynamics import list_cycles
-    from labdb.report.sections.dynamics_model import cycles_section, cycles_table
+    from labdb.report.sections.dynamics_model import cycles_table
 
     if lattice == (period is not None):
         raise typer.BadParameter("Give one of --period and --lattice.")
     lab, subject = _lab(experiment, output), _subject(treatment, parameters, model, values, start, stage)
     result = list_cycles(lab, experiment, period=period, **subject)
     data = result.to_json() if json else None
-    deliver([cycles_section(result)], data, output, result.regime.simulated, cycles_table(result))
+    deliver(result.sections(), data, output, result.regime.simulated, cycles_table(result))
 
 
 @commands.command()
@@ -223,7 +218,6 @@ def observed(
     Example: labdb dynamics observed chaos --treatment c_pa-0.35 --period 11 --output observed.svg
     """
     from labdb.lab.analysis.dynamics import observe_dynamics
-    from labdb.report.sections.dynamics_observed import observed_section, observed_table
 
     check_outputs(output)
     subject = _subject(treatment, parameters, model, values, None, stage)
@@ -238,8 +232,9 @@ def observed(
     )
     if len(results) > 1 and any(path.suffix.lower() != ".csv" for path in output or ()):
         raise LabError(
-            "A figure shows one treatment. Choose it with --treatment, or a culture with --culture."
+            "A figure shows one treatment.",
+            WayOut("Choose it", treatment=...),
+            WayOut("Or a culture", cultures=...),
         )
-    data = [each.to_json() for each in results] if json else None
     simulated = results[0].portrait.regime.simulated
-    deliver([observed_section(each) for each in results], data, output, simulated, observed_table(results))
+    deliver(results.sections(), results.to_json() if json else None, output, simulated)

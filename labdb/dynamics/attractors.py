@@ -1,23 +1,26 @@
-"""The attractors that several starts lead to, each with its Lyapunov spectrum."""
+"""The attractors that several starts lead to, each with its Lyapunov exponents and their standard errors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labdb.dynamics.classify import CHAOS, ESCAPE, KINDS, LOOP, STANDARD, Effort, Fates, kind_in_words, settle
+from labdb.dynamics.classify import ESCAPE, KINDS, STANDARD, Effort, Fates, kind_in_words, settle
 from labdb.dynamics.cycles import from_peak
 from labdb.dynamics.equilibria import by_stage
 from labdb.dynamics.lyapunov import kaplan_yorke, spectrum
 from labdb.dynamics.newton import cycle_exponents
-from labdb.dynamics.stepper import Stepper, spread_starts, start_of
+from labdb.dynamics.stepper import Stepper, scatter, spread_starts, start_of
 from labdb.models.base import Array, Model, Values
+from labdb.serialise import JsonObject
 
 STARTS = 24
-_SAMPLE = 2000
-# The spectrum is the mean over this many orbits, started at states along the attractor.
-_PIECES, _PIECE_STEPS, _PIECE_TRANSIENT = 16, 1500, 300
+# The states kept of an attractor that is no cycle, and the spacing of those by which two are compared.
+_SAMPLE, _PROBE_SPACING = 2000, 251
+# The spectrum is the mean over this many orbits, which start on the attractor.
+_PIECES, _PIECE_STEPS, _PIECE_TRANSIENT = 24, 1000, 300
+# With fewer orbits than this, their scatter is too poor a guide to the error of their mean.
+_MIN_FOR_SCATTER = 8
 _REPELLING = 0.01
 
 
@@ -26,19 +29,22 @@ class Attractor:
     """`states` is a cycle from its peak, or else a stretch of orbit, of shape (size, states).
 
     `share` of the starts led here, `start` among them. Where not `settled`, `kind` is the likeliest.
-    `kind` is None for growth without bound, which has no states and no exponents.
+    `kind` is None for growth without bound, which has no states and no exponents. `errors` are the
+    standard errors of the `exponents`, from following orbits for a finite time: 0 where one is exact.
     """
 
     kind: str | None
     period: int | None
     settled: bool
     exponents: tuple[float, ...]
-    states: Array
-    start: Array
+    states: Array = field(repr=False)
+    start: Array = field(repr=False)
     share: float
+    errors: tuple[float, ...] = ()
 
     @property
     def words(self) -> str:
+        """'a stable 3-cycle', 'probably chaos'."""
         # Where a stage has run down to exactly 0, rounding can hold an orbit on a cycle that repels it.
         if self.kind == "cycle" and self.period and (self.exponent or 0) > _REPELLING:
             return f"an unstable {self.period}-cycle, which the least disturbance would end"
@@ -46,7 +52,13 @@ class Attractor:
 
     @property
     def exponent(self) -> float | None:
+        """The largest Lyapunov exponent."""
         return self.exponents[0] if self.exponents else None
+
+    @property
+    def error(self) -> float | None:
+        """The standard error of the largest exponent."""
+        return self.errors[0] if self.errors else None
 
     @property
     def dimension(self) -> float | None:
@@ -64,7 +76,8 @@ class Attractor:
         rises = np.flatnonzero(above[1:] & ~above[:-1])
         return float(np.diff(rises).mean()) if len(rises) > 1 else None
 
-    def to_json(self, model: Model) -> dict[str, Any]:
+    def to_json(self, model: Model) -> JsonObject:
+        """As plain values, with each state by stage."""
         bounded = self.kind is not None
         return {
             "kind": self.kind,
@@ -72,6 +85,7 @@ class Attractor:
             "turn": self.turn,
             "settled": self.settled,
             "lyapunov": list(self.exponents),
+            "lyapunov_se": list(self.errors),
             "dimension": self.dimension,
             "share": self.share,
             "start": by_stage(model, self.start),
@@ -82,92 +96,133 @@ class Attractor:
 
 
 def attractors(
-    model: Model, sets: Sequence[Values], start: Array | None = None, effort: Effort = STANDARD
+    model: Model,
+    sets: Sequence[Values],
+    start: Array | None = None,
+    effort: Effort = STANDARD,
+    *,
+    whole_spectrum: bool = True,
 ) -> list[list[Attractor]]:
-    """For each set of values, the attractors that STARTS orbits reach. The one from `start` is first."""
+    """For each set of values, the attractors that STARTS orbits reach. The one from `start` is first.
+
+    Without `whole_spectrum`, each has only its largest exponent.
+    """
     stepper = Stepper.of_each(model, sets, STARTS)
     starts = spread_starts(stepper, start_of(model, start), len(sets), STARTS)
     fates = settle(stepper, starts, effort)
-    samples = stepper.orbit(fates.state, _SAMPLE - 1)
-    found: list[tuple[int, Attractor]] = []
-    for first in range(0, starts.shape[1], STARTS):
-        for members in _groups(fates, samples, range(first, first + STARTS)):
-            found.append((members[0], _attractor(fates, samples, starts, members)))
-    results: list[list[Attractor]] = [[] for _ in sets]
-    for (orbit, _), attractor in zip(found, _with_spectra(stepper, found), strict=True):
-        results[orbit // STARTS].append(attractor)
-    return results
+    # By orbit: (size, states).
+    samples = np.ascontiguousarray(stepper.orbit(fates.state, _SAMPLE - 1).transpose(2, 0, 1))
+    groups = [
+        members
+        for first in range(0, starts.shape[1], STARTS)
+        for members in _grouped(fates, samples, range(first, first + STARTS))
+    ]
+    found = [_attractor(fates, samples, starts, members) for members in groups]
+    if whole_spectrum and model.size > 1:
+        found = _with_spectra(stepper, samples, groups, found)
+    by_set: list[list[Attractor]] = [[] for _ in sets]
+    for members, attractor in zip(groups, found, strict=True):
+        by_set[members[0] // STARTS].append(attractor)
+    return by_set
 
 
-def _groups(fates: Fates, samples: Array, orbits: range) -> list[list[int]]:
+def _grouped(fates: Fates, samples: Array, orbits: range) -> list[list[int]]:
+    """The orbits, with those on one attractor together."""
     groups: list[list[int]] = []
     for orbit in orbits:
-        same = next((group for group in groups if _together(fates, samples, group[0], orbit)), None)
-        if same is None:
-            groups.append([orbit])
+        for group in groups:
+            if _together(fates, samples, group[0], orbit):
+                group.append(orbit)
+                break
         else:
-            same.append(orbit)
+            groups.append([orbit])
     return groups
 
 
 def _together(fates: Fates, samples: Array, one: int, other: int) -> bool:
     """Whether two orbits are on one attractor: each comes back to states of the other."""
-    if ESCAPE in fates.kind[[one, other]]:
+    if ESCAPE in (fates.kind[one], fates.kind[other]):
         return bool(fates.kind[one] == fates.kind[other])
-    sure = fates.settled[[one, other]].all()
-    if sure and fates.period[one] != fates.period[other]:
-        return False
-    exact = sure and fates.period[one] > 0
-    first, second = samples[:, :, one], samples[:, :, other]
-    if exact:
-        gap = np.abs(first[:, : fates.period[one]] - second[:, :1]).max(axis=0).min()
-        return bool(gap <= 1e-4 * np.abs(first).max())
-    gaps = [
-        np.median(np.abs(whole[:, None] - some[:, ::131, None]).max(axis=0).min(axis=1))
-        for whole, some in ((first, second), (second, first), (first[:, 1000:], first[:, :1000]))
-    ]
+    first, second = samples[one], samples[other]
+    size, period = np.abs(first).max(), fates.period[one]
+    if fates.settled[one] and fates.settled[other]:
+        if period != fates.period[other]:
+            return False
+        if period:
+            return bool(np.abs(first[:, :period] - second[:, :1]).max(axis=0).min() <= 1e-4 * size)
+    gap = max(_gap(first, second), _gap(second, first))
     # In many dimensions even two halves of one orbit lie well apart.
-    return bool(max(gaps[:2]) <= max(0.02 * np.abs(first).max(), 2 * gaps[2]))
+    return bool(gap <= 0.02 * size or gap <= 2 * _gap(first[:, 1000:], first[:, :1000], _PROBE_SPACING // 2))
+
+
+def _gap(orbit: Array, other: Array, spacing: int = _PROBE_SPACING) -> float:
+    """The median distance from some states of `other` to the nearest state of `orbit`."""
+    nearest = np.abs(orbit[:, None] - other[:, ::spacing, None]).max(axis=0).min(axis=1)
+    return float(np.sort(nearest)[len(nearest) // 2])
 
 
 def _attractor(fates: Fates, samples: Array, starts: Array, members: list[int]) -> Attractor:
-    sure = [orbit for orbit in members if fates.settled[orbit]]
-    best = (sure or members)[0]
-    kind, period = int(fates.kind[best]), int(fates.period[best])
-    states = from_peak(samples[:, :period, best]) if period else samples[:, :, best].copy()
-    return Attractor(
-        KINDS[kind],
-        period or None,
-        bool(sure),
-        ()
-        if kind == ESCAPE
-        else (float(fates.exponent[sure if sure and kind in (LOOP, CHAOS) else best].mean()),),
-        states[:, :0] if kind == ESCAPE else states,
-        starts[:, members[0]],
-        len(members) / STARTS,
-    )
+    settled = [orbit for orbit in members if fates.settled[orbit]]
+    best = (settled or members)[0]
+    kind, period = KINDS[int(fates.kind[best])], int(fates.period[best])
+    start, share = starts[:, members[0]], len(members) / STARTS
+    if kind is None:
+        return Attractor(None, None, bool(settled), (), samples[best, :, :0], start, share)
+    if period:
+        states, measured = from_peak(samples[best, :, :period]), [best]
+    else:
+        states, measured = samples[best].copy(), settled or [best]
+    exponents = fates.exponent[measured]
+    if len(measured) >= _MIN_FOR_SCATTER:
+        error = exponents.std(ddof=1) / np.sqrt(len(measured))
+    else:
+        error = np.linalg.norm(fates.error[measured]) / len(measured)
+    exponent = float(exponents.mean())
+    return Attractor(kind, period or None, bool(settled), (exponent,), states, start, share, (float(error),))
 
 
-def _with_spectra(stepper: Stepper, found: list[tuple[int, Attractor]]) -> list[Attractor]:
+def _with_spectra(
+    stepper: Stepper, samples: Array, groups: list[list[int]], found: list[Attractor]
+) -> list[Attractor]:
     """Fill in the exponents after the first, which the longer orbits have already given better."""
-    results = [attractor for _, attractor in found]
-    bounded = [index for index, each in enumerate(results) if each.kind is not None]
-    if not bounded or stepper.model.size == 1:
-        return results
-    counts = [1 if results[index].period else _PIECES for index in bounded]
-    pieces = [
-        results[index].states[:, :: _SAMPLE // _PIECES][:, :n]
-        for index, n in zip(bounded, counts, strict=True)
-    ]
-    orbits = np.repeat([found[index][0] for index in bounded], counts)
+    bounded = [index for index, attractor in enumerate(found) if attractor.kind is not None]
+    if not bounded:
+        return found
+    pieces = [_piece_starts(found[index], samples[groups[index]]) for index in bounded]
+    counts = [starts.shape[1] for starts in pieces]
+    orbits = np.repeat([groups[index][0] for index in bounded], counts)
     measured = spectrum(stepper.take(orbits), np.hstack(pieces), _PIECE_STEPS, _PIECE_TRANSIENT)
+    results = list(found)
     for index, rows in zip(bounded, np.split(measured, np.cumsum(counts)[:-1]), strict=True):
-        each, exponents = results[index], rows.mean(axis=0)
-        if each.period:
-            one = stepper.take([found[index][0]])
-            exact = cycle_exponents(one, each.states[:, :1], np.array([each.period]))[0]
-            # Multipliers far below the largest are lost to rounding.
-            exponents = np.where((exact[0] - exact) * each.period < 20, exact, exponents)
-        first = each.exponents[0]
-        results[index] = replace(each, exponents=(first, *np.minimum(exponents[1:], first).tolist()))
+        attractor = found[index]
+        if attractor.period:
+            exponents, errors = _of_cycle(stepper.take([groups[index][0]]), attractor, rows[0])
+        else:
+            exponents, errors = rows.mean(axis=0), rows.std(axis=0, ddof=1) / np.sqrt(len(rows))
+        first = attractor.exponents[0]
+        results[index] = replace(
+            attractor,
+            exponents=(first, *np.minimum(exponents[1:], first).tolist()),
+            errors=(attractor.errors[0], *errors[1:].tolist()),
+        )
     return results
+
+
+def _piece_starts(attractor: Attractor, samples: Array) -> Array:
+    """States from each of an attractor's orbits in turn, nudged so that no two pieces share a path."""
+    if attractor.period:
+        return attractor.states[:, :1]
+    pieces = np.arange(_PIECES)
+    states = samples[pieces % len(samples), :, pieces * (_SAMPLE // _PIECES)].T
+    nudged: Array = states * (1 - 1e-4 * scatter(len(states), _PIECES))
+    return nudged
+
+
+def _of_cycle(stepper: Stepper, cycle: Attractor, measured: Array) -> tuple[Array, Array]:
+    """A cycle's exponents from its multipliers; `measured` stands in for those lost to rounding."""
+    assert cycle.period is not None
+    exact = cycle_exponents(stepper, cycle.states[:, :1], np.array([cycle.period]))[0]
+    resolved = (exact[0] - exact) * cycle.period < 20
+    # A measurement ends part of the way round the cycle, which can shift it by that part's whole stretch.
+    error = np.abs(measured) * min(cycle.period / _PIECE_STEPS, 1)
+    return np.where(resolved, exact, measured), np.where(resolved, 0, error)

@@ -20,7 +20,8 @@ EXTINCTION, EQUILIBRIUM, CYCLE, LOOP, CHAOS, ESCAPE = range(len(KINDS))
 
 LONGEST_PERIOD = 1024
 _LONGEST_SOLVED = 64
-_TOGETHER = 4000
+# So many orbits are followed at a time, and each round in so many parts, whose scatter gives the error.
+_MAX_TOGETHER, _PARTS = 4000, 8
 # Distances, as shares of an orbit's size: back at the same state; and at what is the same but for rounding.
 _SAME, _ALIKE = 1e-9, 1e-6
 # Logarithms of the stretch over a round: within which it is bounded, and beyond which it surely grows.
@@ -36,7 +37,7 @@ class Effort:
 
 
 # For shares of many draws, in which a few unsettled orbits matter little.
-BRIEF = Effort((300, 1600))
+BRIEF = Effort((320, 1600))
 QUICK = Effort((400, 3000), (10_000,))
 STANDARD = Effort((400, 2000, 10_000))
 THOROUGH = Effort(STANDARD.rounds, (50_000,))
@@ -46,7 +47,8 @@ THOROUGH = Effort(STANDARD.rounds, (50_000,))
 class Fates:
     """One entry for each orbit. `kind` indexes KINDS; where not `settled` it is the likeliest.
 
-    `period` is 0 where there is none or it is not known. `state` is on the attractor.
+    `period` is 0 where there is none or it is not known. `state` is on the attractor. `error` is the
+    exponent's standard error, and 0 for a cycle's, which is exact.
     """
 
     kind: Whole
@@ -54,29 +56,33 @@ class Fates:
     exponent: Array
     settled: Mask
     state: Array
+    error: Array
 
     def take(self, orbits: Whole | slice) -> "Fates":
-        return Fates(*(getattr(self, each.name)[..., orbits] for each in fields(self)))
+        """Those of some orbits."""
+        return Fates(*(getattr(self, field.name)[..., orbits] for field in fields(self)))
 
     def put(self, orbits: Whole, other: "Fates") -> None:
-        for each in fields(self):
-            getattr(self, each.name)[..., orbits] = getattr(other, each.name)
+        """Replace those of some orbits."""
+        for field in fields(self):
+            getattr(self, field.name)[..., orbits] = getattr(other, field.name)
 
 
 def settle(stepper: Stepper, starts: Array, effort: Effort = STANDARD) -> Fates:
     """The fate of the orbit from each start."""
     count = starts.shape[1]
     fates = Fates(
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-        np.zeros(count),
-        np.zeros(count, bool),
-        starts.copy(),
+        kind=np.zeros(count, np.int64),
+        period=np.zeros(count, np.int64),
+        exponent=np.zeros(count),
+        settled=np.zeros(count, bool),
+        state=starts.copy(),
+        error=np.zeros(count),
     )
     # The nudge takes an orbit off an unstable cycle that it starts exactly on.
     x = starts * (1 - 1e-7 * scatter(len(starts), 1))
-    for first in range(0, count, _TOGETHER):
-        going = np.arange(first, min(first + _TOGETHER, count))
+    for first in range(0, count, _MAX_TOGETHER):
+        going = np.arange(first, min(first + _MAX_TOGETHER, count))
         _follow(stepper, x[:, going], going, effort, fates)
     return fates
 
@@ -94,32 +100,53 @@ def _follow(stepper: Stepper, x: Array, going: Whole, effort: Effort, fates: Fat
 
 
 def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) -> tuple[Fates, Array, Array]:
-    early, x, vector = stretch(stepper, x, vector, steps // 2)
-    midway = np.abs(stepper.orbit(x, 32)).max(axis=(0, 1))
-    late, x, vector = stretch(stepper, x, vector, steps // 2)
+    """Follow the orbits for one round. Returns their fates so far, and their last states and vectors."""
+    parts = np.empty((_PARTS, x.shape[1]))
+    part_steps = steps // _PARTS
+    for part in range(_PARTS):
+        parts[part], x, vector = stretch(stepper, x, vector, part_steps)
+        if part == _PARTS // 2 - 1:
+            size_midway = np.abs(stepper.orbit(x, 32)).max(axis=(0, 1))
     gaps, size = _returns(stepper, x, min(steps // 4 if steps < 10_000 else steps, LONGEST_PERIOD))
     with quietly():
-        total = early + late
-        kind = np.select([total >= _BOUNDED, (total > -_BOUNDED) & (len(x) > 1)], [CHAOS, LOOP], CYCLE)
-        steady = (kind == LOOP) & (np.abs([early, late, total]).max(axis=0) < _BOUNDED / 2)
-        settled = steady | ((total > _GROWING) & (np.minimum(early, late) > 0))
-        fates = Fates(kind, np.zeros_like(kind), np.fmax(total / steps, FLOOR), settled, x.copy())
-
-        # On a loop, late returns are as close as early ones. If they are not, the orbit is still creeping.
-        creeping = (kind != CHAOS) & (gaps[len(gaps) // 2 :].min(axis=0) > 10 * gaps[:32].min(axis=0))
-        _mark_cycles(fates, np.flatnonzero(creeping), gaps[:32].argmin(axis=0)[creeping] + 1, False)
-        growing = (size > midway) & (gaps.argmax(axis=0) == len(gaps) - 1) & (gaps.argmin(axis=0) == 0)
-        kind[growing], settled[growing], fates.period[growing] = ESCAPE, False, 0
+        fates = _by_stretch(parts, part_steps, x)
+        _mark_creeping(fates, gaps)
+        receding = (gaps.argmax(axis=0) == len(gaps) - 1) & (gaps.argmin(axis=0) == 0)
+        _mark_escapes(fates, receding & (size > size_midway), settled=False)
 
         escaped, empty = ~(size < UNBOUNDED), size < EMPTY
         fates.state[:, empty | escaped] = 0
         gaps[:, empty] = 0
         repeating = _mark_repeating(stepper, fates, gaps, empty)
         if last:
-            slow = np.flatnonzero(~repeating & ~escaped & (total < _BOUNDED))
+            slow = np.flatnonzero(~repeating & ~escaped & (parts.sum(axis=0) < _BOUNDED))
             _mark_approaching(stepper, fates, slow, gaps, size, steps)
-    kind[escaped], settled[escaped], fates.period[escaped], fates.exponent[escaped] = ESCAPE, True, 0, 0
+    _mark_escapes(fates, escaped, settled=True)
+    fates.exponent[escaped] = fates.error[escaped] = 0
     return fates, x, vector
+
+
+def _by_stretch(parts: Array, part_steps: int, x: Array) -> Fates:
+    """Chaos, a loop or some cycle, by the logarithm of the stretch in each part of a round."""
+    early, late = parts.reshape(2, _PARTS // 2, -1).sum(axis=1)
+    total, can_loop = early + late, len(x) > 1
+    kind = np.select([total >= _BOUNDED, (total > -_BOUNDED) & can_loop], [CHAOS, LOOP], CYCLE)
+    steady = (kind == LOOP) & (np.abs([early, late, total]).max(axis=0) < _BOUNDED / 2)
+    growing = (total > _GROWING) & (np.minimum(early, late) > 0)
+    exponent = np.fmax(parts.mean(axis=0) / part_steps, FLOOR)
+    error = np.nan_to_num(parts.std(axis=0, ddof=1)) / part_steps / np.sqrt(_PARTS)
+    return Fates(kind, np.zeros_like(kind), exponent, steady | growing, x.copy(), error)
+
+
+def _mark_creeping(fates: Fates, gaps: Array) -> None:
+    """On a loop, late returns are as close as early ones. If not, the orbit is creeping towards a cycle."""
+    early, late = gaps[:32], gaps[len(gaps) // 2 :]
+    creeping = (fates.kind != CHAOS) & (late.min(axis=0) > 10 * early.min(axis=0))
+    _mark_cycles(fates, np.flatnonzero(creeping), early.argmin(axis=0)[creeping] + 1, False)
+
+
+def _mark_escapes(fates: Fates, orbits: Mask, *, settled: bool) -> None:
+    fates.kind[orbits], fates.settled[orbits], fates.period[orbits] = ESCAPE, settled, 0
 
 
 def _returns(stepper: Stepper, x: Array, steps: int) -> tuple[Array, Array]:
@@ -150,7 +177,7 @@ def _mark_repeating(stepper: Stepper, fates: Fates, gaps: Array, empty: Mask) ->
     stays = gaps[len(gaps) // first * first - 1, orbits] < _SAME
     real = (exponents <= 1e-9) | stays
     _mark_cycles(fates, orbits[real], periods[real], ((exponents < -1e-9) | empty[orbits])[real])
-    fates.exponent[orbits[real]] = exponents[real]
+    fates.exponent[orbits[real]], fates.error[orbits[real]] = exponents[real], 0
     return np.isin(np.arange(len(empty)), orbits[real])
 
 
@@ -175,6 +202,7 @@ def _mark_approaching(
     # The candidates are in order of period, so an orbit's first is its least.
     chosen = likely[np.unique(orbits[likely], return_index=True)[1]]
     fates.state[:, orbits[chosen]], fates.exponent[orbits[chosen]] = states[:, chosen], exponents[chosen]
+    fates.error[orbits[chosen]] = 0
     _mark_cycles(fates, orbits[chosen], periods[chosen], seen[chosen])
 
 

@@ -1,7 +1,6 @@
 """Cycles of a given period, stable or not."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from labdb.dynamics.newton import cycle_exponents, solve
 from labdb.dynamics.stepper import UNBOUNDED, Stepper, spread_starts, start_of
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, Values
+from labdb.serialise import JsonObject
 
 LONGEST_CYCLE = 64
 _ORBITS, _STEPS, _GUESSES = 200, 300, 1500
@@ -23,20 +23,23 @@ class Cycle:
     the `share` of starts that led to it.
     """
 
-    states: Array
+    states: Array = field(repr=False)
     stability: str = "lattice"
     exponent: float | None = None
     share: float | None = None
 
     @property
     def period(self) -> int:
+        """The number of its states."""
         return int(self.states.shape[1])
 
     @property
     def name(self) -> str:
-        return f"{self.stability} {f'{self.period}-cycle' if self.period > 1 else 'equilibrium'}"
+        """'saddle 11-cycle'."""
+        return f"{self.stability} {self.period}-cycle" if self.period > 1 else f"{self.stability} equilibrium"
 
-    def to_json(self, model: Model) -> dict[str, Any]:
+    def to_json(self, model: Model) -> JsonObject:
+        """As plain values, with each state by stage."""
         return {
             "period": self.period,
             "stability": self.stability,

@@ -1,7 +1,6 @@
 """Equilibria, with their eigenvalues and their stable and unstable directions."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from labdb.dynamics.newton import solve
 from labdb.dynamics.stepper import Stepper, as_matrices, reach, scatter, start_of
 from labdb.models.base import Array, Model, Values
+from labdb.serialise import JsonObject
 
 _GUESSES = 48
 
@@ -19,7 +19,7 @@ class Equilibrium:
 
     state: Array
     eigenvalues: NDArray[np.complex128]
-    vectors: NDArray[np.complex128]
+    vectors: NDArray[np.complex128] = field(repr=False)
 
     @property
     def unstable(self) -> int:
@@ -28,6 +28,7 @@ class Equilibrium:
 
     @property
     def stability(self) -> str:
+        """'stable', 'saddle', 'unstable' or 'neutral'."""
         return stability_of(np.log(np.abs(self.eigenvalues) + 1e-300))
 
     def unstable_space(self) -> Array:
@@ -44,7 +45,8 @@ class Equilibrium:
         normal: Array = np.linalg.svd(np.hstack([staying.real, staying.imag]))[0][:, -1]
         return normal if normal[np.abs(normal).argmax()] > 0 else -normal
 
-    def to_json(self, model: Model) -> dict[str, Any]:
+    def to_json(self, model: Model) -> JsonObject:
+        """As plain values, with each state and direction by stage."""
         return {
             "state": by_stage(model, self.state),
             "stability": self.stability,
@@ -75,6 +77,7 @@ def by_stage(model: Model, state: Array) -> dict[str, float]:
 
 
 def linearised(stepper: Stepper, state: Array) -> Equilibrium:
+    """An equilibrium with the eigenvalues and eigenvectors of the Jacobian there."""
     values, vectors = np.linalg.eig(as_matrices(stepper.jacobians(state[:, None]))[0])
     order = np.lexsort((-values.imag, -np.abs(values).round(12)))
     vectors = vectors[:, order] / vectors[np.abs(vectors).argmax(axis=0), np.arange(len(state))][order]
@@ -91,7 +94,7 @@ def equilibria(model: Model, values: Values) -> list[Equilibrium]:
     guesses = np.hstack([mean, start, reach(stepper, start) * spread])
     states, found = solve(stepper, guesses, np.ones(guesses.shape[1], np.int64))
     distinct: list[Array] = []
-    for state in sorted(states[:, found].T, key=lambda each: -each.sum()):
+    for state in sorted(states[:, found].T, key=lambda state: -state.sum()):
         known = any(np.abs(state - other).max() < 1e-6 * other.max() for other in distinct)
         if state.max() > 1e-6 and state.min() >= 0 and not known:
             distinct.append(state)
@@ -99,5 +102,5 @@ def equilibria(model: Model, values: Values) -> list[Equilibrium]:
         distinct.append(np.zeros(model.size))
     points = [linearised(stepper, state) for state in distinct]
     # With an eigenvalue of 1 a whole line of states stands still; one of them speaks for the rest.
-    on_a_line = [index for index, each in enumerate(points) if np.isclose(each.eigenvalues, 1).any()]
-    return [each for index, each in enumerate(points) if index not in on_a_line[1:]]
+    on_a_line = [index for index, point in enumerate(points) if np.isclose(point.eigenvalues, 1).any()]
+    return [point for index, point in enumerate(points) if index not in on_a_line[1:]]

@@ -1,5 +1,7 @@
 """Lyapunov exponents, in natural logarithms per step. Memory does not grow with an orbit's length."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,11 +12,25 @@ from labdb.models.base import Array
 FLOOR = -100.0
 # Keeps a tangent vector alive through a singular Jacobian; its square is still a float.
 _TINY = 1e-150
+# A tangent vector can go so many steps unscaled without leaving the range of floats.
+_UNSCALED_STEPS = 8
 
 
-def floored_log(sizes: ArrayLike) -> Array:
-    logs: Array = np.log(np.maximum(sizes, np.exp(FLOOR)))
-    return np.maximum(logs, FLOOR)
+class Exponent(NamedTuple):
+    """An exponent that was measured along orbits, and its standard error; None if that is not known."""
+
+    value: float
+    error: float | None
+
+
+def mean_with_error(totals: Array, steps: Array) -> Exponent:
+    """The stretch per step over independent pieces of orbit, from each piece's total and its steps."""
+    mean = totals.sum() / steps.sum()
+    pieces = int(np.count_nonzero(steps))
+    if pieces < 2:
+        return Exponent(max(float(mean), FLOOR), None)
+    variance = ((totals - mean * steps) ** 2).sum() * pieces / (pieces - 1)
+    return Exponent(max(float(mean), FLOOR), float(np.sqrt(variance) / steps.sum()))
 
 
 def any_direction(x: Array) -> Array:
@@ -42,6 +58,8 @@ def carry(jacobians: Array, vector: Array) -> tuple[Array, Array]:
 
 def stretch(stepper: Stepper, x: Array, vector: Array, steps: int) -> tuple[Array, Array, Array]:
     """The logarithm of the whole stretch of `vector` along each orbit; then the last state and vector."""
+    if stepper.model.step_with_slopes and not stepper.model.lags:
+        return _stretch_in_one_pass(stepper, x, vector, steps)
     total = np.zeros(x.shape[1])
     for path in stepper.blocks(x, steps):
         logs, vector = carry(stepper.jacobians(path[:, :-1]), vector)
@@ -49,6 +67,36 @@ def stretch(stepper: Stepper, x: Array, vector: Array, steps: int) -> tuple[Arra
             total += logs.sum(axis=0)
         x = path[:, -1]
     return total, x.copy(), vector
+
+
+def _stretch_in_one_pass(stepper: Stepper, x: Array, vector: Array, steps: int) -> tuple[Array, Array, Array]:
+    """For a model that gives its step and its slopes together: no work is done twice, and none on zeros."""
+    step, values = stepper.model.step_with_slopes, stepper.values
+    assert step is not None
+    total = np.zeros(x.shape[1])
+    state: list[Any] = list(x)
+    with quietly():
+        # For each row of the Jacobian, the columns that the model does not write as a plain 0.
+        filled = [
+            [column for column, slope in enumerate(row) if not (isinstance(slope, int) and slope == 0)] or [0]
+            for row in step(state, values)[1]
+        ]
+        sums = [(first, rest) for first, *rest in filled]
+        for done in range(0, steps, _UNSCALED_STEPS):
+            tangent = list(vector)
+            for _ in range(min(_UNSCALED_STEPS, steps - done)):
+                terms, slopes = step(state, values)
+                state, before, tangent = stepper.gather(terms), tangent, []
+                for row, (first, rest) in zip(slopes, sums, strict=True):
+                    entry = row[first] * before[first]
+                    for column in rest:
+                        entry += row[column] * before[column]
+                    tangent.append(entry)
+            vector = np.array(tangent) + _TINY
+            length = np.sqrt(np.einsum("in,in->n", vector, vector))
+            vector /= length
+            total += np.log(length)
+    return total, np.array(state), vector
 
 
 def largest_exponent(stepper: Stepper, x: Array, steps: int, transient: int = 0) -> Array:
@@ -88,9 +136,13 @@ def kaplan_yorke(exponents: ArrayLike) -> float:
     ordered = -np.sort(-np.asarray(exponents, dtype=float))
     sums = np.cumsum(ordered)
     whole = int((sums >= 0).sum())
-    return float(whole + sums[whole - 1] / -ordered[whole]) if 0 < whole < len(ordered) else float(whole)
+    if whole in (0, len(ordered)):
+        return float(whole)
+    return float(whole + sums[whole - 1] / -ordered[whole])
 
 
 def local_exponents(stepper: Stepper, states: Array) -> Array:
     """The logarithm of the Jacobian's spectral radius at each state."""
-    return floored_log(np.abs(np.linalg.eigvals(as_matrices(stepper.jacobians(states)))).max(axis=-1))
+    radii = np.abs(np.linalg.eigvals(as_matrices(stepper.jacobians(states)))).max(axis=-1)
+    exponents: Array = np.maximum(np.log(np.maximum(radii, np.exp(FLOOR))), FLOOR)
+    return exponents

@@ -1,13 +1,13 @@
-"""The fates of orbits over the values of one parameter, of two, or of a bootstrap's refits."""
+"""The fates of orbits over the values of one parameter, or of two."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TypedDict
 
 import numpy as np
 
-from labdb.dynamics.classify import ESCAPE, KINDS, QUICK, Fates, kind_in_words, settle
+from labdb.advice import WayOut
+from labdb.dynamics.classify import ESCAPE, KINDS, QUICK, Effort, Fates, kind_in_words, settle
 from labdb.dynamics.equilibria import by_stage
 from labdb.dynamics.stepper import Stepper, spread_starts, start_of
 from labdb.errors import LabError
@@ -28,13 +28,18 @@ class Axis:
 
     @property
     def grid(self) -> Array:
+        """The values."""
         return np.linspace(self.low, self.high, self.points).round(12)
 
     def check(self, model: Model, most: int) -> None:
+        """Refuse a range that the model does not allow, or more than `most` points."""
         for end in (self.low, self.high):
             model.check({self.name: end}, complete=False)
         if self.name == model.delay:
-            raise LabError(f"{self.name} sets the size of the state, so it cannot be scanned. Use --set.")
+            raise LabError(
+                f"{self.name} sets the size of the state, so it cannot be scanned.",
+                WayOut("Give it one value at a time", values={self.name: ...}),
+            )
         if not self.low < self.high:
             raise LabError(f"The range of {self.name} must rise, as in {self.name}=0:1.")
         if not 2 <= self.points <= most:
@@ -53,43 +58,92 @@ def usual_range(model: Model, name: str, used: Sequence[float]) -> tuple[float, 
     return low, high if high > low else low + abs(parameter.typical)
 
 
-def _fate(fates: Fates, orbit: int) -> dict[str, Any]:
-    return {
-        "kind": KINDS[fates.kind[orbit]],
-        "period": int(fates.period[orbit]) or None,
-        "settled": bool(fates.settled[orbit]),
-        "lyapunov": None if fates.kind[orbit] == ESCAPE else float(fates.exponent[orbit]),
-    }
+class Fate(TypedDict):
+    """Where one orbit ends up. `kind` and the exponent are None for growth without bound."""
+
+    kind: str | None
+    period: int | None
+    settled: bool
+    lyapunov: float | None
+    lyapunov_se: float | None
+
+
+class ScanRow(Fate):
+    """One value of a scan: each stage's range, and the different fates of the other starts."""
+
+    value: float
+    low: dict[str, float] | None
+    high: dict[str, float] | None
+    others: list[Fate]
+
+
+class GridRow(Fate):
+    """One point of a map."""
+
+    x: float
+    y: float
+
+
+def _listed(fates: Fates) -> list[Fate]:
+    columns = (fates.kind, fates.period, fates.settled, fates.exponent, fates.error)
+    return [
+        Fate(
+            kind=KINDS[kind],
+            period=period or None,
+            settled=settled,
+            lyapunov=None if kind == ESCAPE else exponent,
+            lyapunov_se=None if kind == ESCAPE else error,
+        )
+        for kind, period, settled, exponent, error in zip(*(array.tolist() for array in columns), strict=True)
+    ]
+
+
+def _different(main: Fate, rest: Sequence[Fate]) -> list[Fate]:
+    """Each other kind and period once. Where a fate is not settled, a difference means nothing."""
+    if not main["settled"]:
+        return []
+    others = {(fate["kind"], fate["period"]): fate for fate in rest if fate["settled"]}
+    others.pop((main["kind"], main["period"]), None)
+    return list(others.values())
 
 
 @dataclass(frozen=True)
 class Bifurcation:
     """`fates` is by start, the usual one first; `samples` is (stages, states, points, starts)."""
 
-    model: Model
+    model: Model = field(repr=False)
     axis: Axis
-    fates: list[Fates]
-    samples: Array
+    fates: list[Fates] = field(repr=False)
+    samples: Array = field(repr=False)
 
-    def rows(self) -> list[dict[str, Any]]:
-        """For each value, the fate from the usual start; `others` are different fates of the other starts."""
-        rows = []
-        for point, value in enumerate(self.axis.grid.tolist()):
-            main, *rest = (_fate(fates, point) for fates in self.fates)
-            others = {
-                (each["kind"], each["period"]): each for each in rest if each["settled"] and main["settled"]
+    def rows(self) -> list[ScanRow]:
+        """For each value, the fate from the usual start."""
+        lows, highs = self.samples[..., 0].min(axis=1).T, self.samples[..., 0].max(axis=1).T
+        by_point = zip(*map(_listed, self.fates), strict=True)
+        rows: list[ScanRow] = []
+        for value, (main, *rest), low, high in zip(
+            self.axis.grid.tolist(), by_point, lows, highs, strict=True
+        ):
+            row: ScanRow = {
+                "value": value,
+                **main,
+                "low": None,
+                "high": None,
+                "others": _different(main, rest),
             }
-            others.pop((main["kind"], main["period"]), None)
-            states = self.samples[:, :, point, 0]
-            low, high = (main["kind"] and by_stage(self.model, end) for end in (states.min(1), states.max(1)))
-            rows.append({"value": value, **main, "low": low, "high": high, "others": list(others.values())})
+            if main["kind"]:
+                row["low"], row["high"] = by_stage(self.model, low), by_stage(self.model, high)
+            rows.append(row)
         return rows
 
 
-def bifurcation(model: Model, values: Values, axis: Axis, start: Array | None = None) -> Bifurcation:
+def bifurcation(
+    model: Model, values: Values, axis: Axis, start: Array | None = None, effort: Effort = QUICK
+) -> Bifurcation:
+    """Follow a few starts at each value of one parameter."""
     axis.check(model, MAX_POINTS)
     stepper = Stepper(model, {**values, axis.name: np.repeat(axis.grid, _STARTS)})
-    fates = settle(stepper, spread_starts(stepper, start_of(model, start), axis.points, _STARTS), QUICK)
+    fates = settle(stepper, spread_starts(stepper, start_of(model, start), axis.points, _STARTS), effort)
     samples = stepper.orbit(fates.state, _SAMPLE - 1)[: len(model.stages)]
     by_start = [fates.take(slice(first, None, _STARTS)) for first in range(_STARTS)]
     return Bifurcation(model, axis, by_start, samples.reshape(*samples.shape[:2], axis.points, _STARTS))
@@ -101,14 +155,16 @@ class GridScan:
 
     x: Axis
     y: Axis
-    fates: Fates
+    fates: Fates = field(repr=False)
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[GridRow]:
+        """Each point with its fate."""
         points = ((x, y) for y in self.y.grid.tolist() for x in self.x.grid.tolist())
-        return [{"x": x, "y": y, **_fate(self.fates, orbit)} for orbit, (x, y) in enumerate(points)]
+        return [{"x": x, "y": y, **fate} for (x, y), fate in zip(points, _listed(self.fates), strict=True)]
 
 
 def stability_map(model: Model, values: Values, x: Axis, y: Axis, start: Array | None = None) -> GridScan:
+    """Follow one start at each pair of values of two parameters."""
     x.check(model, MAX_SIDE)
     y.check(model, MAX_SIDE)
     if x.name == y.name:
@@ -118,46 +174,6 @@ def stability_map(model: Model, values: Values, x: Axis, y: Axis, start: Array |
     return GridScan(x, y, settle(stepper, np.tile(start_of(model, start)[:, None], len(up)), QUICK))
 
 
-@dataclass(frozen=True)
-class Refits:
-    """What a bootstrap's refits do: the middle 95% of their exponents, and each attractor's share."""
-
-    count: int
-    low: float | None
-    high: float | None
-    shares: dict[tuple[str | None, int | None], float]
-    unsettled: float
-
-    @property
-    def by_kind(self) -> dict[str | None, float]:
-        """The shares with all periods taken together, the largest first."""
-        kinds: dict[str | None, float] = {}
-        for (kind, _), share in self.shares.items():
-            kinds[kind] = kinds.get(kind, 0) + share
-        return dict(sorted(kinds.items(), key=lambda item: -item[1]))
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "refits": self.count,
-            "lyapunov": {"low": self.low, "high": self.high},
-            "kinds": {kind or "unbounded": share for kind, share in self.by_kind.items()},
-            "attractors": [
-                {"kind": kind, "period": period, "share": share}
-                for (kind, period), share in self.shares.items()
-            ],
-            "unsettled": self.unsettled,
-        }
-
-
-def over_refits(model: Model, values: Values, count: int, start: Array | None = None) -> Refits:
-    """`values` holds an array of `count` refits for each parameter that was estimated."""
-    fates = settle(Stepper(model, values), np.tile(start_of(model, start)[:, None], count), QUICK)
-    exponents = fates.exponent[fates.kind != ESCAPE]
-    low, high = np.quantile(exponents, [0.025, 0.975]).tolist() if len(exponents) else (None, None)
-    tally = Counter(zip(fates.kind.tolist(), fates.period.tolist(), strict=True)).most_common()
-    shares = {(KINDS[kind], period or None): number / count for (kind, period), number in tally}
-    return Refits(count, low, high, shares, float(1 - fates.settled.mean()))
-
-
-def fate_in_words(row: dict[str, Any]) -> str:
-    return kind_in_words(row["kind"], row["period"], row["settled"])
+def fate_in_words(fate: Fate) -> str:
+    """'a stable 3-cycle', 'probably chaos'."""
+    return kind_in_words(fate["kind"], fate["period"], fate["settled"])

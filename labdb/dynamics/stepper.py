@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from labdb.errors import LabError
 from labdb.models.base import Array, Model, Values
 
-LARGEST_STATE = 64
+MAX_STATE = 64
 # An orbit that passes this has no bound.
 UNBOUNDED = 1e12
 # The numbers in one block's Jacobians: enough to spread numpy's cost per call, few enough for the cache.
@@ -30,33 +30,42 @@ class Stepper:
     """`Model.advance` without its checks and copies, which would cost more than the step itself."""
 
     def __init__(self, model: Model, values: Values) -> None:
-        if model.size > LARGEST_STATE:
+        if model.size > MAX_STATE:
             raise LabError(
                 f"With a delay of {model.lags} intervals the state holds {model.size} numbers, "
-                f"and the limit is {LARGEST_STATE}. Use a longer interval."
+                f"and the limit is {MAX_STATE}. Use a longer interval."
             )
         self.model, self.values = model, model.filled(values)
-        self._flows = [
-            [index for index, flow in enumerate(model.flows) if flow.stage == stage] for stage in model.stages
-        ]
+        # For each stage, its first flow, if it has one, and the rest.
+        self._flows: list[tuple[int | None, list[int]]] = []
+        for stage in model.stages:
+            own = [index for index, flow in enumerate(model.flows) if flow.stage == stage]
+            self._flows.append((own[0] if own else None, own[1:]))
 
     @classmethod
     def of_each(cls, model: Model, sets: Sequence[Values], copies: int = 1) -> "Stepper":
         """`copies` orbits under the first set of values, then as many under the second, and so on."""
-        filled = [model.filled(each) for each in sets]
-        columns = {name: [each[name] for each in filled] for name in filled[0]}
-        return cls(
-            model,
-            {
-                name: column[0] if len(set(column)) == 1 else np.repeat(np.array(column, float), copies)
-                for name, column in columns.items()
-            },
-        )
+        filled = [model.filled(values) for values in sets]
+        stacked = {}
+        for name in filled[0]:
+            column = [values[name] for values in filled]
+            stacked[name] = column[0] if len(set(column)) == 1 else np.repeat(np.array(column, float), copies)
+        return cls(model, stacked)
 
     def take(self, orbits: Any) -> "Stepper":
         """For some of the orbits, picked by index or by mask."""
         picked = {name: value[orbits] if np.ndim(value) else value for name, value in self.values.items()}
         return Stepper(self.model, picked)
+
+    def gather(self, terms: Sequence[Any]) -> list[Any]:
+        """Add one step's flows up into stages."""
+        stages = []
+        for first, rest in self._flows:
+            total = 0.0 if first is None else terms[first]
+            for flow in rest:
+                total = total + terms[flow]
+            stages.append(total)
+        return stages
 
     def orbit(self, x: Array, steps: int) -> Array:
         """`x` and the states after it, of shape (size, steps + 1, orbits)."""
@@ -65,11 +74,7 @@ class Stepper:
         path[0] = x
         with quietly():
             for now, then in pairwise(path):
-                terms = step(now, values)
-                for row, flows in enumerate(self._flows):
-                    total = terms[flows[0]] if flows else 0.0
-                    for flow in flows[1:]:
-                        total = total + terms[flow]
+                for row, total in enumerate(self.gather(step(now, values))):
                     then[row] = total
                 if self.model.lags:
                     then[stages:] = now[:-stages]
@@ -84,6 +89,7 @@ class Stepper:
             yield path
 
     def after(self, x: Array, steps: int) -> Array:
+        """The states so many steps after `x`."""
         for path in self.blocks(x, steps):
             x = path[:, -1]
         return x.copy()
@@ -124,10 +130,10 @@ def scatter(size: int, count: int) -> Array:
     return np.asarray((0.5 + turns) % 1, dtype=float)
 
 
-def spread_starts(stepper: Stepper, start: Array, sets: int, each: int) -> Array:
+def spread_starts(stepper: Stepper, start: Array, sets: int, per_set: int) -> Array:
     """For each set of values: `start`, then states spread over its orbit's range, denser at low numbers."""
-    usual = np.tile(start[:, None], sets * each)
-    scale = reach(stepper.take(slice(None, None, each)), usual[:, ::each])
-    starts = np.repeat(scale, each, axis=1) * np.tile(scatter(len(start), each) ** 2, sets)
-    starts[:, ::each] = usual[:, ::each]
+    usual = np.tile(start[:, None], sets)
+    scale = reach(stepper.take(slice(None, None, per_set)), usual)
+    starts = np.repeat(scale, per_set, axis=1) * np.tile(scatter(len(start), per_set) ** 2, sets)
+    starts[:, ::per_set] = usual
     return starts

@@ -1,18 +1,19 @@
 """Scans and lists of cycles, with an experiment's treatments and counts placed on them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from labdb.analysis.orbits.regime import Regime
 from labdb.analysis.orbits.runs import runs_of
+from labdb.dynamics.classify import QUICK, Effort
 from labdb.dynamics.cycles import Cycle
 from labdb.dynamics.lattice import Lattice
 from labdb.dynamics.scan import Axis, Bifurcation, GridScan, bifurcation, stability_map, usual_range
 from labdb.experiment.record import Record
 from labdb.models.base import Array
+from labdb.serialise import JsonObject
 
 # The 95% points of χ² with one and two degrees of freedom.
 _CHI_SQUARED = {1: 3.841, 2: 5.991}
@@ -24,7 +25,7 @@ class Mark:
 
     treatments: tuple[str, ...]
     at: tuple[float, ...]
-    counts: Array
+    counts: Array = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class BifurcationDiagram:
     marks: list[Mark]
     elsewhere: list[str]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         return self.regime.to_json() | {
             "parameter": self.scan.axis.name,
             "marks": [{"treatments": list(mark.treatments), "value": mark.at[0]} for mark in self.marks],
@@ -54,12 +56,13 @@ class StabilityMap:
     elsewhere: list[str]
     region: Array | None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         return self.regime.to_json() | {
             "x": self.scan.x.name,
             "y": self.scan.y.name,
             "marks": [
-                {"treatments": list(each.treatments), "x": each.at[0], "y": each.at[1]} for each in self.marks
+                {"treatments": list(mark.treatments), "x": mark.at[0], "y": mark.at[1]} for mark in self.marks
             ],
             "region": None if self.region is None else self.region.T.tolist(),
             "points": self.scan.rows(),
@@ -75,7 +78,8 @@ class Cycles:
     period: int | None
     lattice: Lattice | None = None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         lattice = self.lattice and {
             key: getattr(self.lattice, key) for key in ("extinct", "unclosed", "from_start")
         }
@@ -85,13 +89,13 @@ class Cycles:
 
 def families(regimes: Sequence[Regime], names: Sequence[str]) -> list[list[Regime]]:
     """Regimes that differ in nothing but the named values, the largest family first."""
-    found: dict[Any, list[Regime]] = {}
+    found: dict[Hashable, list[Regime]] = {}
     for regime in regimes:
         found.setdefault(_apart_from(regime, names), []).append(regime)
     return sorted(found.values(), key=lambda family: -len(family))
 
 
-def _apart_from(regime: Regime, names: Sequence[str]) -> tuple[Any, ...]:
+def _apart_from(regime: Regime, names: Sequence[str]) -> Hashable:
     values = regime.model.filled(regime.values)
     return regime.model.name, *sorted(item for item in values.items() if item[0] not in names)
 
@@ -104,7 +108,7 @@ def telling_parameter(regimes: Sequence[Regime]) -> str:
     model = regimes[0].model
     imposed = [name for regime in regimes for name in reversed(list(regime.rates))]
     if imposed:
-        return max(imposed, key=lambda name: len({each.rates.get(name) for each in regimes} - {None}))
+        return max(imposed, key=lambda name: len({regime.rates.get(name) for regime in regimes} - {None}))
     return model.deaths[1] if model.deaths else model.parameters[0].name
 
 
@@ -114,19 +118,25 @@ def axis_for(
     """Without `ends`, over a range that holds the treatments."""
     if name != "medium_g":
         regime.model.parameter(name)
-    used = [each.model.filled(each.values)[name] for each in (regime, *others)]
+    used = [other.model.filled(other.values)[name] for other in (regime, *others)]
     low, high = ends or usual_range(regime.model, name, used)
     return Axis(name, low, high, points)
 
 
 def diagram(
-    regime: Regime, axis: Axis, others: Sequence[Regime] = (), record: Record | None = None
+    regime: Regime,
+    axis: Axis,
+    others: Sequence[Regime] = (),
+    record: Record | None = None,
+    effort: Effort = QUICK,
 ) -> BifurcationDiagram:
-    scan = bifurcation(regime.model, regime.values, axis, regime.start)
+    """Scan one parameter, and mark the `others` that lie on the scan with their counts."""
+    scan = bifurcation(regime.model, regime.values, axis, regime.start, effort)
     return BifurcationDiagram(regime, scan, *_marks(regime, [axis], others, record))
 
 
-def chart(regime: Regime, x: Axis, y: Axis, others: Sequence[Regime] = ()) -> StabilityMap:
+def map_of(regime: Regime, x: Axis, y: Axis, others: Sequence[Regime] = ()) -> StabilityMap:
+    """Scan two parameters, and mark the `others` that lie on the map."""
     scan = stability_map(regime.model, regime.values, x, y, regime.start)
     return StabilityMap(
         regime, scan, *_marks(regime, [x, y], others, None), confidence_region(regime, x.name, y.name)
@@ -167,8 +177,8 @@ def _marks(
             elsewhere += other.treatments
     marks = []
     for at, members in sorted(places.items()):
-        later = [_later(record, each) for each in members] if record else []
-        treatments = tuple(name for each in members for name in each.treatments)
+        later = [_later(record, member) for member in members] if record else []
+        treatments = tuple(name for member in members for name in member.treatments)
         marks.append(Mark(treatments, at, np.hstack([np.empty((stages, 0)), *later])))
     return marks, elsewhere
 

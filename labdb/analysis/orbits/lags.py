@@ -35,8 +35,13 @@ def episodes(metric: Array, threshold: float, shortest: int) -> list[tuple[int, 
     found = [
         (*ends, phase) for phase, row in enumerate(metric) for ends in stretches(row < threshold, shortest)
     ]
+
+    def mean_metric(episode: tuple[int, int, int]) -> float:
+        first, last, phase = episode
+        return float(metric[phase, first : last + 1].mean())
+
     kept: list[tuple[int, int, int]] = []
-    for first, last, phase in sorted(found, key=lambda each: metric[each[2], each[0] : each[1] + 1].mean()):
+    for first, last, phase in sorted(found, key=mean_metric):
         if all(min(last, end) - max(first, start) < (last - first) / 2 for start, end, _ in kept):
             kept.append((first, last, phase))
     return sorted(kept)

@@ -2,29 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from labdb.analysis.orbits import lags, saddle
 from labdb.analysis.orbits.phases import phases, shifts
+from labdb.analysis.orbits.regime import Regime
 from labdb.analysis.orbits.runs import Run
 from labdb.analysis.orbits.sensitive import Sensitive, sensitive_region
 from labdb.analysis.orbits.summary import DynamicsSummary
 from labdb.dynamics.cycles import LONGEST_CYCLE, Cycle, find_cycles
 from labdb.dynamics.equilibria import Equilibrium
 from labdb.dynamics.lattice import lattice_cycles
-from labdb.dynamics.lyapunov import FLOOR, local_exponents
+from labdb.dynamics.lyapunov import FLOOR, Exponent, local_exponents, mean_with_error
 from labdb.dynamics.newton import Whole
 from labdb.dynamics.stepper import Stepper, as_matrices
 from labdb.errors import LabError
-from labdb.words import number, week_of
+from labdb.serialise import JsonObject
+from labdb.words import amount, number, week_of
 
 _MAX_LATTICE, _MAX_OF_A_PERIOD = 4, 4
+# The error of an exponent along a series comes from the scatter of pieces of so many steps.
+_PIECE_STEPS = 8
 
 
 @dataclass(frozen=True)
-class Point:
+class CensusReading:
     """One census. `lag` has, for each cycle compared, the lag metric of each phase, or None if too early."""
 
     day: int
@@ -36,7 +40,9 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Event:
+class SeriesEvent:
+    """Something that a culture did, from one census to another."""
+
     kind: Literal["fly-by", "phase shift", "episode"]
     first_day: int
     last_day: int
@@ -48,15 +54,16 @@ class Track:
     """One culture. `exponent` is the stochastic exponent along its series, over `steps` transitions."""
 
     culture: str
-    points: list[Point] = field(default_factory=list)
-    events: list[Event] = field(default_factory=list)
+    points: list[CensusReading] = field(default_factory=list, repr=False)
+    events: list[SeriesEvent] = field(default_factory=list)
     exponent: float | None = None
     steps: int = 0
+    exponent_error: float | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Observed:
-    """`cycles` are those that the lag metric compares with, by name."""
+    """One treatment's series. `cycles` are those that the lag metric compares with, by name."""
 
     portrait: DynamicsSummary
     cycles: Mapping[str, Cycle]
@@ -65,7 +72,12 @@ class Observed:
     threshold: float
     shortest: int
 
-    def to_json(self) -> dict[str, Any]:
+    def __repr__(self) -> str:
+        events = sum(len(track.events) for track in self.tracks)
+        return f"<Observed: {self.portrait.regime.name}: {amount(events, 'events')}>"
+
+    def to_json(self) -> JsonObject:
+        """As plain values, with every census of every culture."""
         regime = self.portrait.regime
         return regime.to_json() | {
             "attractor": self.portrait.attractor.to_json(regime.model),
@@ -74,28 +86,31 @@ class Observed:
             "cultures": [self._track_json(track) for track in self.tracks],
         }
 
-    def _track_json(self, track: Track) -> dict[str, Any]:
+    def _track_json(self, track: Track) -> JsonObject:
         events = [
-            {"kind": each.kind, "from_week": week_of(each.first_day), "to_week": week_of(each.last_day)}
-            | {"detail": each.detail}
-            for each in track.events
+            {
+                "kind": event.kind,
+                "from_week": week_of(event.first_day),
+                "to_week": week_of(event.last_day),
+                "detail": event.detail,
+            }
+            for event in track.events
         ]
         censuses = [
             {
-                "week": week_of(each.day),
-                "distance": each.distance,
-                "sin_theta": each.sine,
-                "phase": each.phase,
+                "week": week_of(point.day),
+                "distance": point.distance,
+                "sin_theta": point.sine,
+                "phase": point.phase,
+                "local_lyapunov": point.local_exponent,
+                "lag_metric": dict(zip(self.cycles, point.lag, strict=True)),
             }
-            | {
-                "local_lyapunov": each.local_exponent,
-                "lag_metric": dict(zip(self.cycles, each.lag, strict=True)),
-            }
-            for each in track.points
+            for point in track.points
         ]
         return {
             "culture": track.culture,
             "stochastic_lyapunov": track.exponent,
+            "stochastic_lyapunov_se": track.exponent_error,
             "events": events,
             "censuses": censuses,
         }
@@ -119,36 +134,39 @@ def observe(
     return result
 
 
-def exponent_along(portrait: DynamicsSummary, runs: Sequence[Run]) -> tuple[float | None, int]:
+def exponent_along(regime: Regime, runs: Sequence[Run]) -> tuple[Exponent | None, int]:
     """ln of the largest stretch by the product of the Jacobians at the observed states, per transition.
 
     Also the number of transitions. Those from an empty bottle are left out.
     """
-    total, steps = 0.0, 0
+    logs = []
     for run in runs:
-        matrices = as_matrices(run.stepper(portrait.regime).jacobians(run.states))
-        product = np.eye(len(run.states))
+        matrices = as_matrices(run.stepper(regime).jacobians(run.states))
+        identity = product = np.eye(len(run.states))
         for matrix in matrices[:-1][run.states[:, :-1].any(axis=0)]:
             product = matrix @ product
-            size = float(np.linalg.norm(product, 2))
-            total, steps = total + (np.log(size) if size else FLOOR), steps + 1
-            product = product / size if size else np.eye(len(product))
-    return (max(float(total / steps), FLOOR) if steps else None), steps
+            size = np.linalg.svd(product, compute_uv=False)[0]
+            logs.append(np.log(size) if size else FLOOR)
+            product = product / size if size else identity
+    if not logs:
+        return None, 0
+    pieces = np.arange(len(logs)) // _PIECE_STEPS
+    return mean_with_error(np.bincount(pieces, logs) * 1.0, np.bincount(pieces) * 1.0), len(logs)
 
 
 def _cycles(portrait: DynamicsSummary, periods: Sequence[int]) -> dict[str, Cycle]:
     """Stable cycles, those asked for and, on a loop or in chaos, each period's commonest lattice cycle."""
     model, values = portrait.regime.model, portrait.regime.values
-    found = [
-        Cycle(each.states, "stable", each.exponent)
-        for each in portrait.attractors
-        if each.period and each.period <= LONGEST_CYCLE and each.period not in periods and each.states.any()
-    ]
+    found = []
+    for attractor in portrait.attractors:
+        period = attractor.period
+        if period and period <= LONGEST_CYCLE and period not in periods and attractor.states.any():
+            found.append(Cycle(attractor.states, "stable", attractor.exponent))
     if portrait.attractor.kind in ("chaos", "loop"):
         commonest: dict[int, Cycle] = {}
         for cycle in lattice_cycles(model, values, starts=20_000).cycles:
             commonest.setdefault(cycle.period, cycle)
-        found += [each for each in commonest.values() if each.period <= LONGEST_CYCLE][:_MAX_LATTICE]
+        found += [cycle for cycle in commonest.values() if cycle.period <= LONGEST_CYCLE][:_MAX_LATTICE]
     for period in dict.fromkeys(periods):
         found += find_cycles(model, values, period)[:_MAX_OF_A_PERIOD]
     names = [cycle.name for cycle in found]
@@ -159,8 +177,10 @@ def _cycles(portrait: DynamicsSummary, periods: Sequence[int]) -> dict[str, Cycl
 
 
 def _track(result: Observed, culture: str, runs: list[Run]) -> Track:
-    portrait, track = result.portrait, Track(culture, [], [], *exponent_along(result.portrait, runs))
+    portrait = result.portrait
     regime, attractor = portrait.regime, portrait.attractor
+    along, steps = exponent_along(regime, runs)
+    track = Track(culture, [], [], along.value, steps, along.error) if along else Track(culture)
     for run in runs:
         numbers, nothing = run.days // int(regime.model.interval_days), [None] * len(run)
         distances, sines = _by_the_saddle(portrait, run, track.events)
@@ -173,19 +193,30 @@ def _track(result: Observed, culture: str, runs: list[Run]) -> Track:
         metrics = [_along_cycle(result, name, run, numbers, track.events) for name in result.cycles]
         for index, day in enumerate(run.days.tolist()):
             lag = [metric[index] for metric in metrics]
-            track.points.append(Point(day, distances[index], sines[index], found[index], local[index], lag))
-    # The basins meet at the saddle, so a culture that lingers there would seem to shift at every census.
-    lingering = [range(each.first_day, each.last_day + 1) for each in track.events if each.kind == "fly-by"]
-    clear = [None if any(each.day in days for days in lingering) else each.phase for each in track.points]
-    for index, old, new in shifts(clear):
-        day = track.points[index].day
-        track.events.append(Event("phase shift", day, day, f"from phase {old} to {new}"))
+            track.points.append(
+                CensusReading(day, distances[index], sines[index], found[index], local[index], lag)
+            )
+    track.events.extend(_phase_shifts(track))
     track.events.sort(key=lambda event: event.first_day)
     return track
 
 
+def _phase_shifts(track: Track) -> list[SeriesEvent]:
+    # The basins meet at the saddle, so a culture that lingers there would seem to shift at every census.
+    fly_bys = [event for event in track.events if event.kind == "fly-by"]
+    clear = [
+        point
+        for point in track.points
+        if not any(near.first_day <= point.day <= near.last_day for near in fly_bys)
+    ]
+    return [
+        SeriesEvent("phase shift", clear[index].day, clear[index].day, f"from phase {old} to {new}")
+        for index, old, new in shifts([point.phase for point in clear])
+    ]
+
+
 def _by_the_saddle(
-    portrait: DynamicsSummary, run: Run, events: list[Event]
+    portrait: DynamicsSummary, run: Run, events: list[SeriesEvent]
 ) -> tuple[Sequence[float | None], Sequence[float | None]]:
     point: Equilibrium | None = portrait.equilibrium
     if point is None:
@@ -196,18 +227,22 @@ def _by_the_saddle(
     for first, last in saddle.fly_bys(run.states, point, portrait.attractor.states):
         closest = number(distances[first : last + 1].min(), 1)
         events.append(
-            Event("fly-by", int(run.days[first]), int(run.days[last]), f"within {closest} of the equilibrium")
+            SeriesEvent(
+                "fly-by", int(run.days[first]), int(run.days[last]), f"within {closest} of the equilibrium"
+            )
         )
     return distances.tolist(), saddle.sines(run.states, point)
 
 
 def _along_cycle(
-    result: Observed, name: str, run: Run, numbers: Whole, events: list[Event]
+    result: Observed, name: str, run: Run, numbers: Whole, events: list[SeriesEvent]
 ) -> list[list[float] | None]:
     stages = len(result.portrait.regime.model.stages)
     metric = lags.lag_metric(run.states[:stages], numbers, result.cycles[name].states[:stages])
     early = len(run) - metric.shape[1]
     for first, last, phase in lags.episodes(metric, result.threshold, result.shortest):
         detail = f"{name}, phase {phase}" if len(metric) > 1 else name
-        events.append(Event("episode", int(run.days[early + first]), int(run.days[early + last]), detail))
+        events.append(
+            SeriesEvent("episode", int(run.days[early + first]), int(run.days[early + last]), detail)
+        )
     return [*[None] * early, *metric.T.tolist()]

@@ -1,10 +1,9 @@
 """A model under fixed conditions: what dynamics are worked out for."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,9 @@ from labdb.experiment.record import Record
 from labdb.models.base import Array, Model
 from labdb.models.noise import Noise
 from labdb.models.sets import ParameterSet
-from labdb.protocol.rules.base import Phase
+from labdb.protocol.resolved import Treatment
+from labdb.protocol.rules.base import Phase, Rule
+from labdb.serialise import JsonObject
 from labdb.words import listing, number, some_of, when
 
 # How far ahead the rules are read, where an experiment has no end.
@@ -31,11 +32,12 @@ class Spread:
     covariance: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Regime:
     """`values` are complete. `rates` are those imposed, and `changed` names those that the user set.
 
-    `draws` are a bootstrap's refits, an array for each estimated parameter. `start` is the stages from
+    `draws` are a fit's plausible values, an array for each estimated parameter: its refits if it was
+    `bootstrapped`. `misfit` says how the fit fails its checks, if it does. `start` is the stages from
     which the main orbit starts, if not the model's usual ones. `title` names the experiment, if any.
     """
 
@@ -53,15 +55,27 @@ class Regime:
     notes: tuple[str, ...] = ()
     title: str = ""
     simulated: bool = False
+    bootstrapped: bool = False
+    misfit: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Regime: {self.heading}>"
 
     @property
     def name(self) -> str:
+        """That of its treatments, or else of its values."""
         return some_of(self.treatments, 4) or self.origin
 
     @property
     def heading(self) -> str:
+        """'chaos, control: the lpa model with fit 2'."""
         where = f"{self.title}, {self.name}: the" if self.treatments else "The"
         return f"{where} {self.model.name} model with {self.origin}"
+
+    @property
+    def draw_count(self) -> int:
+        """How many plausible sets of values there are."""
+        return max(map(len, self.draws.values()), default=0)
 
     def changed_by(self, values: Mapping[str, float], start: Mapping[str, float] | None = None) -> "Regime":
         """With the user's own values, and start."""
@@ -82,7 +96,7 @@ class Regime:
             borrowed={name: lender for name, lender in self.borrowed.items() if name not in values},
             changed=tuple(name for name, value in values.items() if value != self.values.get(name)),
             start=np.array(list({**usual, **start}.values())) if start else self.start,
-            draws={name: each for name, each in self.draws.items() if name not in values},
+            draws={name: draws for name, draws in self.draws.items() if name not in values},
             notes=tuple(dict.fromkeys(filter(None, (*self.notes, model.interval_warning(merged))))),
         )
 
@@ -98,7 +112,8 @@ class Regime:
         shown = (name for name in order if name in self.values and name not in without)
         return ", ".join(f"{name} {self.values[name]:.5g}{marks.get(name, '')}" for name in shown)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values, with which the JSON of every result begins."""
         return {
             "model": self.model.name,
             "origin": self.origin,
@@ -114,46 +129,45 @@ class Regime:
 def regime_of_set(model: Model, given: ParameterSet) -> Regime:
     """A set as it was published, with the rates that its source imposed."""
     rates = {name: given.values[name] for name in given.imposed}
-    return Regime(model, dict(given.values), given.name, given.noise, given.borrowed, rates)
+    return Regime(
+        model,
+        dict(given.values),
+        given.name,
+        given.noise,
+        given.borrowed,
+        rates,
+        notes=_caveats(model, given),
+    )
 
 
 def regime_of_treatment(record: Record, name: str, model: Model, given: ParameterSet, origin: str) -> Regime:
     """A treatment at its fullest: under the most rates that it imposes at once; of such, the longest held."""
-    experiment = record.experiment
-    protocol, cultures = experiment.protocol, [each for each in record.series if _of(record, each) == name]
-    seen = max((census.number for each in cultures for census in record.series[each][-1:]), default=0)
-    last, interval = protocol.last_census or max(seen, _HORIZON), protocol.interval_days
+    experiment, protocol = record.experiment, record.experiment.protocol
+    series = [own for culture, own in record.series.items() if experiment.cultures[culture].treatment == name]
+    last = protocol.last_census or max([_HORIZON, *(own[-1].number for own in series if own)])
     plans = {
-        each: experiment.version_on(each * interval).protocol.treatment(name) for each in range(1, last + 1)
+        census: experiment.treatment_named(name, protocol.day_of(census)) for census in range(1, last + 1)
     }
     imposed = {census: tuple(plan.rates_at(census).items()) for census, plan in plans.items()}
     lengths = Counter(reversed(imposed.values()))
-    rates = dict(max(lengths, key=lambda each: (len(each), lengths[each])))
-    window = [census for census, each in imposed.items() if dict(each) == rates]
+    fullest = max(lengths, key=lambda rates: (len(rates), lengths[rates]))
+    rates, window = dict(fullest), [census for census in plans if imposed[census] == fullest]
+
+    media = [grams for census in window if (grams := plans[census].medium_after(census - 1, experiment.seed))]
+    media = media or [census.medium_g for own in series for census in own if census.medium_g]
+    medium = round(fmean(media), 6) if media else None
+    values = values_under(given, model, rates, medium)
 
     notes = []
-    media = [grams for each in window if (grams := plans[each].medium_after(each - 1, experiment.seed))]
-    media = media or [
-        each.medium_g for culture in cultures for each in record.series[culture] if each.medium_g
-    ]
-    medium = round(fmean(media), 6) if media else None
     if len(set(media)) > 1 and medium:
         notes.append(
             f"The medium varies; the prediction is for its mean, {number(medium, 1)} g, held constant."
         )
     if len(lengths) > 1:
-        since = when(window[0] * interval)
+        since = when(protocol.day_of(window[0]))
         notes.append(f"The imposed rates change during the experiment; this is for those set from {since}.")
-    values = values_under(given, model, rates, medium)
-    rules = {rule.rule: rule for plan in plans.values() for rule in plan.rules}.values()
-    if outside := [
-        rule.rule for rule in rules if rule.phase == Phase.PERTURBATION or rule.rates().keys() - values.keys()
-    ]:
-        named, them = (
-            (f"{listing(outside)} rules are", "them") if outside[1:] else (f"{outside[0]} rule is", "it")
-        )
-        notes.append(f"The {named} not part of the model, so the prediction is for cultures without {them}.")
-    if assumed := [each for each in given.imposed if each in model.estimated and each not in rates]:
+    notes += _outside_the_model(list(plans.values()), values)
+    if assumed := [key for key in given.imposed if key in model.estimated and key not in rates]:
         notes.append(f"The source of these values imposed {listing(assumed)}; here that stands for nature's.")
     return Regime(
         model,
@@ -163,11 +177,30 @@ def regime_of_treatment(record: Record, name: str, model: Model, given: Paramete
         {key: lender for key, lender in given.borrowed.items() if key not in rates},
         {key: value for key, value in rates.items() if key in values},
         treatments=(name,),
-        notes=tuple(notes),
+        notes=(*notes, *_caveats(model, given)),
         title=experiment.title,
         simulated=experiment.simulated,
     )
 
 
-def _of(record: Record, culture: str) -> str:
-    return record.experiment.cultures[culture].treatment
+def _outside_the_model(plans: Sequence[Treatment], values: Mapping[str, float]) -> Iterator[str]:
+    """A note on the rules that are no rate of the model."""
+    rules = {rule.rule: rule for plan in plans for rule in plan.rules}
+    outside = [name for name, rule in rules.items() if disturbs(rule) or rule.rates().keys() - values.keys()]
+    if len(outside) == 1:
+        yield f"The {outside[0]} rule is not part of the model, so the prediction is for cultures without it."
+    elif outside:
+        yield (
+            f"The {listing(outside)} rules are not part of the model, "
+            "so the prediction is for cultures without them."
+        )
+
+
+def disturbs(rule: Rule) -> bool:
+    """Whether animals are added, taken or let wander under a rule, in a way that no rate describes."""
+    return rule.phase == Phase.PERTURBATION or rule.rule == "gates"
+
+
+def _caveats(model: Model, given: ParameterSet) -> tuple[str, ...]:
+    """What the reader must know of the model and the values. Borrowed ones are marked where they are shown."""
+    return tuple(filter(None, [model.warning, *replace(given, borrowed={}).caveats()]))

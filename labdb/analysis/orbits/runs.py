@@ -1,18 +1,17 @@
 """A culture's series as states of a model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from labdb.analysis.orbits.regime import Regime
+from labdb.analysis.orbits.regime import Regime, disturbs
 from labdb.dynamics.newton import Mask, Whole
 from labdb.dynamics.stepper import Stepper
 from labdb.experiment.census import Census
 from labdb.experiment.record import Record
 from labdb.models.base import Array
-from labdb.protocol.rules.base import Phase
 
 
 @dataclass(frozen=True)
@@ -24,10 +23,10 @@ class Run:
     """
 
     culture: str
-    days: Whole
-    states: Array
-    media: Array
-    nudged: Mask
+    days: Whole = field(repr=False)
+    states: Array = field(repr=False)
+    media: Array = field(repr=False)
+    nudged: Mask = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.days)
@@ -93,7 +92,7 @@ def _run(record: Record, part: list[Census], regime: Regime) -> Run | None:
 def _nudged(record: Record, census: Census) -> bool:
     rules = record.experiment.treatment(census.culture, census.day).rules_at(census.number)
     by_hand = census.status == "done" and census.returned != census.imposed
-    return by_hand or any(rule.phase == Phase.PERTURBATION for rule in rules)
+    return by_hand or any(map(disturbs, rules))
 
 
 def stretches(flags: Mask, shortest: int) -> list[tuple[int, int]]:

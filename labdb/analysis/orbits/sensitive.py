@@ -1,20 +1,20 @@
 """Where on an attractor a few animals matter most, and the box rule that would act there."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from labdb.dynamics.lyapunov import local_exponents
 from labdb.dynamics.stepper import Stepper
 from labdb.models.base import Array
+from labdb.serialise import Serialisable
 
 # A state is hot if its local exponent is above this share of the highest.
 HOT = 0.75
 
 
 @dataclass(frozen=True)
-class Sensitive:
+class Sensitive(Serialisable):
     """Local exponents on the attractor run from `low` to `high`, and `hot_share` of it is above `hot`.
 
     `box` gives upper limits that hold every hot state, and `box_share` of the attractor in all. It is
@@ -27,9 +27,6 @@ class Sensitive:
     hot_share: float
     box: dict[str, int]
     box_share: float | None
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def sensitive_region(stepper: Stepper, attractor: Array) -> Sensitive | None:
@@ -46,7 +43,7 @@ def sensitive_region(stepper: Stepper, attractor: Array) -> Sensitive | None:
     rows = list(range(len(stages)))
     for row in sorted(rows, key=lambda row: -share([row])):
         # A limit that shuts out next to nothing is one more number for the technician to check.
-        if share(others := [each for each in rows if each != row]) < share(rows) + 0.01:
+        if share(others := [other for other in rows if other != row]) < share(rows) + 0.01:
             rows = others
     useful = share(rows) <= 0.5
     return Sensitive(

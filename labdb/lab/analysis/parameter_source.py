@@ -1,15 +1,14 @@
-"""Which model and values speak for a treatment: the latest stored fit, or else the protocol's."""
+"""Choose a treatment's model and parameters: a stored fit's, otherwise the protocol's."""
 
 from dataclasses import dataclass, replace
 
+from labdb.advice import WayOut
 from labdb.errors import LabError
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model
 from labdb.models.sets import ParameterSet
 from labdb.protocol.resolved import Protocol, Treatment
 from labdb.store.fits import ANY_TREATMENT, FittedSets
-
-NO_BASIS = "There is no forecast yet. Run labdb fit once there are counts, or give the protocol parameters."
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,11 @@ def basis_for(protocol: Protocol, treatment: Treatment, fitted: FittedSets | Non
         return Basis(model, own, f"fit {fitted.id}", fitted.id)
     given = protocol.parameter_set(treatment)
     if given is None:
-        raise LabError(NO_BASIS)
+        raise LabError(
+            "There is no forecast yet: the protocol gives no parameters.",
+            WayOut("Fit a model once there are counts", "fit"),
+            cause="no-values",
+        )
     named = f" ({given.name})" if isinstance(treatment.parameters, str) else ""
     return Basis(
         protocol.bound(get_model(given.model), given.values), given, f"the protocol's parameters{named}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypedDict
 
+from labdb.advice import Message, WayOut
 from labdb.analysis.orbits.diagrams import families
 from labdb.analysis.orbits.regime import Regime, Spread, regime_of_set, regime_of_treatment
 from labdb.errors import LabError
@@ -13,10 +14,16 @@ from labdb.models.sets import ParameterSet, get_parameter_set, own_set
 from labdb.words import some_of
 
 if TYPE_CHECKING:
-    from labdb.analysis.fitting.result import Fit
+    from labdb.analysis.fitting.result import FitResult
     from labdb.lab.session import Lab
 
-_NO_BASIS = "There is no fit, and the protocol gives no parameters. Run labdb fit."
+_NO_VALUES = Message(
+    "There is no fit, and the protocol gives no parameters.",
+    WayOut("Fit a model first", "fit"),
+    cause="no-values",
+)
+# So many of a fit's plausible values give a share to within 4 points, two times in three.
+_DRAWS = 150
 
 
 class Subject(TypedDict, total=False):
@@ -35,7 +42,7 @@ class Subject(TypedDict, total=False):
 
 
 @dataclass
-class Setting:
+class Regimes:
     """A regime for each treatment that has one, or the only regime where there is no experiment."""
 
     regimes: list[Regime]
@@ -47,16 +54,17 @@ class Setting:
         name = subject.get("treatment")
         if name and self.record:
             self.record.experiment.protocol.treatment(name)
-        regimes = [each for each in self.regimes if not name or name in each.treatments]
+        regimes = [regime for regime in self.regimes if not name or name in regime.treatments]
         if not regimes:
             raise LabError(self.lacking.get(name or "") or next(iter(self.lacking.values())))
         return regimes
 
     def one(self, subject: Subject) -> Regime:
+        """The regime of the treatment named. Without a name, all must be alike."""
         first, *rest = families(self.chosen(subject), ())
         if rest:
-            names = some_of(each.name for each in self.regimes)
-            raise LabError(f"The treatments differ. Choose one with --treatment: {names}.")
+            names = some_of(regime.name for regime in self.regimes)
+            raise LabError(f"The treatments differ: {names}.", WayOut("Choose one", treatment=...))
         return first[0]
 
     def base(self, subject: Subject, scanned: Sequence[str]) -> Regime:
@@ -64,9 +72,10 @@ class Setting:
         return families(self.chosen(subject), scanned)[0][0]
 
 
-def setting_of(
+def regimes_of(
     lab: "Lab | None", experiment: str | None, subject: Subject, cultures: Sequence[str] | None = None
-) -> Setting:
+) -> Regimes:
+    """The regimes of an experiment's treatments, or that of a set or a model by itself."""
     if strange := subject.keys() - Subject.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(strange)}'")
     given = _given(subject)
@@ -76,12 +85,14 @@ def setting_of(
         raise LabError("A treatment needs its experiment, and an experiment its lab. Give them first.")
     if given is None:
         raise LabError(
-            "Say whose dynamics: an experiment, --parameters SET, or --model NAME with --set values."
+            "Say whose dynamics: name an experiment.",
+            WayOut("Or give a published set", parameters=...),
+            WayOut("Or a model and its values", model=..., values={"NAME": ...}),
         )
     model = get_model(given.model)
     if (stage := subject.get("stage")) and len(model.stages) == 1:
         model = model.counting(stage)
-    return Setting(
+    return Regimes(
         [regime_of_set(model, given).changed_by(subject.get("values") or {}, subject.get("start"))]
     )
 
@@ -101,14 +112,18 @@ def _given(subject: Subject) -> ParameterSet | None:
     try:
         return own_set(found, values)
     except LabError as error:
-        raise LabError(f"{error} Give values with --set NAME=VALUE, or a set with --parameters.") from None
+        raise LabError(
+            error.message,
+            WayOut("Give them", values={"NAME": ...}),
+            WayOut("Or a published set", parameters=...),
+        ) from None
 
 
 def _of_experiment(
     lab: "Lab", experiment: str, subject: Subject, given: ParameterSet | None, cultures: Sequence[str] | None
-) -> Setting:
+) -> Regimes:
     # Imported here, so that the dynamics of a published set do not wait for the database's libraries.
-    from labdb.lab.analysis.parameter_source import NO_BASIS, Basis, basis_for
+    from labdb.lab.analysis.parameter_source import Basis, basis_for
     from labdb.lab.census.series import load_record
     from labdb.lab.session import reading
     from labdb.store.fits import latest_sets
@@ -121,7 +136,7 @@ def _of_experiment(
         from labdb.lab.analysis.fitting import get_fit
 
         fit = get_fit(lab, experiment, fitted.id)
-    protocol, setting = record.experiment.protocol, Setting([], record)
+    protocol, found = record.experiment.protocol, Regimes([], record)
     for name, treatment in protocol.crossed.items():
         try:
             if given:
@@ -131,24 +146,28 @@ def _of_experiment(
             else:
                 basis = basis_for(protocol, treatment, fitted)
             regime = regime_of_treatment(record, name, basis.model, basis.values, basis.origin)
-            regime = _with_fit(regime, fit) if fit else regime
-            setting.regimes.append(regime.changed_by(subject.get("values") or {}, subject.get("start")))
+            if fit and basis.fit:
+                regime = _with_fit(regime, fit)
+            found.regimes.append(regime.changed_by(subject.get("values") or {}, subject.get("start")))
         except LabError as error:
-            setting.lacking[name] = _NO_BASIS if str(error) == NO_BASIS else str(error)
-    return setting
+            found.lacking[name] = _NO_VALUES if error.cause == _NO_VALUES.cause else error.message
+    return found
 
 
-def _with_fit(regime: Regime, fit: "Fit") -> Regime:
-    """Imposed rates are known, so the bootstrap does not move them."""
+def _with_fit(regime: Regime, fit: "FitResult") -> Regime:
+    """With the fit's uncertainty. Imposed rates are known, so its draws do not move them."""
     (treatment,) = regime.treatments
     values, (names, covariance) = fit.values(treatment), fit.covariance(treatment)
+    refits = fit.draws(treatment)
+    draws = refits or fit.plausible(treatment, _DRAWS)
     return replace(
         regime,
+        origin=fit.whose(treatment),
         draws={
-            name: each
-            for name, each in fit.draws(treatment).items()
-            if name in names and name not in regime.rates
+            name: own for name, own in draws.items() if name not in regime.rates and own.min() < own.max()
         },
+        bootstrapped=bool(refits),
+        misfit=fit.misfit,
         spread=Spread({name: values[name] for name in names}, covariance),
         notes=(*regime.notes, *filter(None, [fit.outdated])),
     )

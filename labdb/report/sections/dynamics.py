@@ -1,198 +1,140 @@
-"""The report's sections on dynamics: what each treatment is predicted to do, and whether the data agree."""
+"""The report's section on dynamics: what each treatment is predicted to do, and how sure that is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping, Sequence
 
-from labdb.analysis.orbits.agreement import LEVEL, SIMULATIONS, Feature
-from labdb.analysis.orbits.study import Prediction, Study
+from labdb.advice import Message
+from labdb.analysis.orbits.study import Prediction
 from labdb.dynamics.classify import KINDS
 from labdb.report.document import Caution, Cell, Part, Points, Section, Table
-from labdb.report.sections.dynamics_model import exponent, rounded, share
+from labdb.report.sections.dynamics_agreement import VERDICTS, agreement_finding, agreement_parts
+from labdb.report.sections.dynamics_model import prediction_in_words
 from labdb.report.sections.dynamics_plots import state_space_plots
-from labdb.report.sections.dynamics_scans import diagram_parts
-from labdb.words import amount, listing, sentence, some_of
+from labdb.report.sections.dynamics_words import grouped, interval, share, with_error
+from labdb.words import listing, some_of
 
 TITLE = "Predicted dynamics"
-_MAX_FEATURES = 15
-_AT_THE_ESTIMATES = (
-    "These hold at the estimates. Near a bifurcation a small error in them changes the kind of attractor: "
-    "a fit with --ci bootstrap shows how sure each kind is."
+# Beyond so many different attractors, the finding does not tell cycles apart.
+_MAX_OUTCOMES = 8
+_EXPONENTS = (
+    "The Lyapunov exponent is per census: above 0, nearby states part, which is chaos. Its ± is the standard "
+    "error of following orbits for a finite time. The stochastic exponent is the same along noisy orbits, "
+    "simulated or observed; it is often above 0 where the model without noise is not chaotic."
+)
+_TAKEN_AS_EXACT = (
+    "These values come with no standard errors, so they are taken as exact. Near a bifurcation a small "
+    "error in them would change the attractor."
 )
 
 
-def sections(study: Study) -> list[Section]:
-    if not study.predictions:
-        why = next(iter(study.lacking.values()), "No treatment has values to go by.")
-        return [Section(TITLE, [why], [f"No dynamics are predicted yet. {why}"])]
-    predicted = predictions_section(study.predictions, study.lacking.items())
-    diagrams = [part for number, each in enumerate(study.diagrams, 1) for part in diagram_parts(each, number)]
-    return [predicted, Section("Bifurcation diagram", diagrams)]
+def lacking_section(lacking: Mapping[str, str]) -> Section:
+    """Why no treatment has a prediction."""
+    why = next(iter(lacking.values()), "No treatment has values to go by.")
+    return Section(TITLE, [why], [Message("No dynamics are predicted yet.", why)])
 
 
-def predictions_section(predictions: list[Prediction], lacking: Iterable[tuple[str, str]] = ()) -> Section:
-    regimes = [each.portrait.regime for each in predictions]
-    origins = listing(dict.fromkeys(regime.origin for regime in regimes))
+def predictions_section(
+    predictions: Sequence[Prediction], lacking: Mapping[str, str] | None = None
+) -> Section:
+    """`lacking` says, for each treatment without a prediction, why not."""
+    model = predictions[0].portrait.regime.model
     parts: list[Part] = [
-        f"Predictions are of the {regimes[0].model.name} model with {origins}, under each treatment's "
-        "imposed rates and medium. The Lyapunov exponent is per census: above 0, nearby states part, which "
-        "is chaos. The stochastic exponent is the same along noisy orbits, simulated or observed; it is "
-        "often above 0 where the model without noise is not chaotic.",
-        *(
-            Caution(f"No prediction for {names}. {why}")
-            for why, names in _by_text((b, a) for a, b in lacking)
-        ),
-        _table(predictions),
+        f"Predictions are of the {model.name} model with {_origins(predictions)}, under each treatment's "
+        f"imposed rates and medium. {_EXPONENTS}"
     ]
-    if notes := [note for each in predictions for note in _notes(each)]:
-        everyone = len(predictions)
-        parts.append(
-            Points([f"{names}: {text}" if names else text for text, names in _by_text(notes, everyone)])
-        )
-    parts += _refits(predictions)
+    for why, names in grouped((why, name) for name, why in (lacking or {}).items()):
+        parts.append(Caution(Message(f"No prediction for {names}.", why)))
+    parts += [_table(predictions), *_shares(predictions)]
+    notes = [(note, prediction.name) for prediction in predictions for note in _notes(prediction)]
+    if notes:
+        lines = [
+            Message(f"{names}:", text) if names else text for text, names in grouped(notes, len(predictions))
+        ]
+        parts.append(Points(lines))
     parts += state_space_plots(predictions)
-    parts += _comparison(predictions)
-    return Section(TITLE, parts, [_predicted(predictions), _agreed(predictions)])
+    parts += agreement_parts(predictions)
+    return Section(TITLE, parts, [_finding(predictions), agreement_finding(predictions)])
 
 
-def _by_text(pairs: Iterable[tuple[str, str]], everyone: int = 0) -> list[tuple[str, str]]:
-    """Each text once, with the names that it was said of; with none if it was said of `everyone`."""
-    names: dict[str, list[str]] = {}
-    for text, name in pairs:
-        names.setdefault(text, []).append(name)
-    return [(text, "" if len(own) == everyone else some_of(own, 4)) for text, own in names.items()]
+def _origins(predictions: Sequence[Prediction]) -> str:
+    return some_of(dict.fromkeys(prediction.portrait.regime.origin for prediction in predictions), 3)
 
 
-def _table(predictions: list[Prediction]) -> Table:
-    rows: list[list[Cell]] = []
-    for each in predictions:
-        portrait, attractor = each.portrait, each.portrait.attractor
-        others = ", or ".join(dict.fromkeys(other.words for other in portrait.attractors[1:]))
-        rows.append(
-            [
-                each.name,
-                attractor.words + (f"; from other starts {others}" if others else ""),
-                *map(rounded, (attractor.exponent, portrait.stochastic_exponent, each.exponent)),
-                {True: "yes", False: "no", None: None}[each.agreement.agrees],
-            ]
-        )
-    columns = ["treatment", "attractor", "exponent", "stochastic: model", "stochastic: data", "data agree"]
-    return Table("dynamics", "What each treatment is predicted to do.", columns, rows)
-
-
-def _notes(prediction: Prediction) -> list[tuple[str, str]]:
-    portrait, regime = prediction.portrait, prediction.portrait.regime
-    notes = [*regime.notes]
-    notes += [
-        f"{'The noise' if name == 'noise' else name} is borrowed from {lender}."
-        for name, lender in regime.borrowed.items()
-    ]
-    if not portrait.attractor.settled:
-        notes.append("The kind of attractor could not be settled: the values lie close to a bifurcation.")
-    return [(note, prediction.name) for note in notes]
-
-
-def _refits(predictions: list[Prediction]) -> list[Part]:
-    known = {each.name: each.portrait.refits for each in predictions if each.portrait.refits}
+def _shares(predictions: Sequence[Prediction]) -> list[Part]:
+    known = {prediction.name: found for prediction in predictions if (found := prediction.portrait.plausible)}
     if not known:
-        fitted = any(each.portrait.regime.spread for each in predictions)
-        return [_AT_THE_ESTIMATES] if fitted else []
-    kinds = [kind for kind in KINDS if any(kind in refits.by_kind for refits in known.values())]
+        return [_TAKEN_AS_EXACT]
+    kinds = [kind for kind in KINDS if any(kind in found.by_kind for found in known.values())]
     rows: list[list[Cell]] = [
-        [
-            name,
-            *(rounded(end, 3) for end in (refits.low, refits.high)),
-            *(share(refits.by_kind.get(kind, 0)) for kind in kinds),
-            share(refits.unsettled),
-        ]
-        for name, refits in known.items()
+        [name, *(share(found.by_kind.get(kind, 0)) for kind in kinds), interval(found.low, found.high)]
+        for name, found in known.items()
     ]
+    bootstrapped = any(prediction.portrait.refits for prediction in predictions)
+    draws = "bootstrap refits" if bootstrapped else "draws from the estimates' uncertainty"
     caption = (
-        f"Over {amount(next(iter(known.values())).count, 'bootstrap refits')}: the exponent's 95% interval, "
-        "and the share on each kind of attractor. Those not settled count as their likeliest kind."
+        f"The share of plausible parameter values ({next(iter(known.values())).count} {draws}) that give each "
+        "kind of attractor, and the 95% interval of their exponents."
     )
-    columns = ["treatment", "exponent from", "to", *(kind or "unbounded" for kind in kinds), "not settled"]
-    return [Table("dynamics-bootstrap", caption, columns, rows)]
+    columns = ["treatment", *(kind or "unbounded" for kind in kinds), "exponent"]
+    return [Table("dynamics-bootstrap" if bootstrapped else "dynamics-shares", caption, columns, rows)]
 
 
-def _comparison(predictions: list[Prediction]) -> list[Part]:
-    judged = [each for each in predictions if each.agreement.features]
-    unjudged = ((each.agreement.why_not, each.name) for each in predictions if each.agreement.why_not)
-    parts: list[Part] = [
-        f"The data{names and ' of '}{names} cannot be compared with the model: {why}."
-        for why, names in _by_text(unjudged, len(predictions))
-    ]
-    if not judged:
-        return parts
-    rows: list[list[Cell]] = [
-        [
-            each.name,
-            _feature(feature),
-            *(rounded(value, 2) for value in (feature.observed, feature.low, feature.high)),
-            "" if feature.agrees else "outside",
+def _table(predictions: Sequence[Prediction]) -> Table:
+    rows: list[list[Cell]] = []
+    for prediction in predictions:
+        summary, attractor = prediction.portrait, prediction.portrait.attractor
+        words = summary.words_for(attractor)
+        if others := dict.fromkeys(map(summary.words_for, summary.attractors[1:])):
+            words += f"; from other starts {', or '.join(others)}"
+        stochastic = [
+            with_error(*found) if found else None for found in (summary.stochastic, prediction.along)
         ]
-        for each in judged
-        for feature in each.agreement.features
-    ]
-    rows.sort(key=lambda row: not row[-1])
-    method = (
-        f"To judge agreement, each treatment's cultures were simulated {SIMULATIONS} times with the model's "
-        "noise, from their own first states. The features compared are each stage's mean, and the spread "
-        f"and autocorrelation of the stage that varies most. {LEVEL:.0%} of the simulations lie within all "
-        "their ranges at once, and the data agree if they do too. Censuses under a perturbation are left "
-        "out. The ranges do not allow for error in the parameters. Agreement with a fit is weaker evidence "
-        "than with values fixed beforehand, since a poor fit has wide noise, and so wide ranges."
-    )
-    columns = ["treatment", "feature", "observed", "model: low", "model: high", "verdict"]
-    caption = "Features of the series against their ranges under the model; any outside come first."
-    # Of many rows, only those that tell against the model are worth the page.
-    most = (
-        _MAX_FEATURES
-        if len(rows) <= _MAX_FEATURES
-        else min(sum(bool(row[-1]) for row in rows), _MAX_FEATURES)
-    )
-    method += "" if most else f" All {len(rows)} features lie within their ranges."
-    return [*parts, method, Table("dynamics-agreement", caption, columns, rows, most)]
+        exponent = with_error(attractor.exponent, attractor.error)
+        rows.append([prediction.name, words, exponent, *stochastic, VERDICTS[prediction.agreement.agrees]])
+    columns = ["treatment", "attractor", "exponent", "stochastic: model", "stochastic: data", "data agree"]
+    fitted = any(prediction.portrait.plausible for prediction in predictions)
+    caption = f"What each treatment is predicted to do{' at the estimates themselves' * fitted}."
+    return Table("dynamics", caption, columns, rows)
 
 
-def _feature(feature: Feature) -> str:
-    return f"{feature.what} of {feature.stage}"
+def _notes(prediction: Prediction) -> Iterator[str]:
+    regime = prediction.portrait.regime
+    yield from regime.notes
+    for name, lender in regime.borrowed.items():
+        yield f"{'The noise' if name == 'noise' else name} is borrowed from {lender}."
+    if not prediction.portrait.attractor.settled:
+        yield "The kind of attractor could not be settled: the values lie close to a bifurcation."
 
 
-def _predicted(predictions: list[Prediction]) -> str:
-    fates = _by_text(((each.portrait.attractor.words, each.name) for each in predictions), len(predictions))
-    if len(fates) > 8:
-        kinds = ((each.portrait.attractor, each.name) for each in predictions)
-        fates = _by_text(("cycles" if one.kind == "cycle" else one.words, name) for one, name in kinds)
+def _finding(predictions: Sequence[Prediction]) -> str:
+    lead = f"With {_origins(predictions)}, the model predicts"
     if len(predictions) == 1:
-        attractor = predictions[0].portrait.attractor
-        size = "" if attractor.exponent is None else f" (Lyapunov exponent {exponent(attractor.exponent, 3)})"
-        refits, sure = predictions[0].portrait.refits, ""
-        if refits:
-            sure = f" Of the bootstrap refits, {share(refits.by_kind.get(attractor.kind, 0))} give that kind."
-        return f"The model predicts {attractor.words}{size}.{sure}"
-    clauses = [f"{fate} for {names or 'every treatment'}" for fate, names in fates]
-    return f"The model predicts {'; '.join(clauses)}."
+        text = f"{lead} {prediction_in_words(predictions[0].portrait)}."
+    else:
+        text = f"{lead} {'; '.join(_clauses(predictions))}."
+    if misfits := {prediction.portrait.regime.misfit for prediction in predictions} - {None}:
+        text += f" Do not rely on this: the fit is poor, as {listing(map(str, misfits))}."
+    return text
 
 
-def _agreed(predictions: list[Prediction]) -> str:
-    judged = [each for each in predictions if each.agreement.features]
-    if not judged:
-        return sentence(f"whether the data agree cannot be said: {predictions[0].agreement.why_not}.")
-    against = [each for each in judged if not each.agreement.agrees]
-    rest = len(predictions) - len(judged)
-    open_ = f" {amount(rest, 'treatments')} cannot be judged." if rest else ""
-    if not against:
-        where = f" in {some_of((each.name for each in judged), 4)}" if rest else " in every treatment"
-        where = where if len(predictions) > 1 else ""
-        return f"The data agree with it{where}, in mean, spread and autocorrelation.{open_}"
-    causes = [
-        f"{each.name} ({_feature(one)} too {'high' if one.observed > one.high else 'low'})"
-        for each in against
-        for one in [next(feature for feature in each.agreement.features if not feature.agrees)]
-    ]
-    agreeing = len(judged) - len(against)
-    lead = (
-        f"agree with it in {agreeing} of {len(judged)} treatments, but not"
-        if agreeing
-        else "do not agree with it"
-    )
-    return f"The data {lead} in {some_of(causes, 4)}.{open_}"
+def _clauses(predictions: Sequence[Prediction]) -> Iterator[str]:
+    """For each attractor, the treatments that have it, each with its share of the plausible values."""
+    many = len({prediction.portrait.words for prediction in predictions}) > _MAX_OUTCOMES
+    by_words: dict[str, list[Prediction]] = {}
+    for prediction in predictions:
+        merged = many and prediction.portrait.outcome[0] == "cycle"
+        by_words.setdefault("cycles" if merged else prediction.portrait.words, []).append(prediction)
+    of_what = " of plausible parameter values"
+    for words, members in by_words.items():
+        names = []
+        for member in members:
+            summary = member.portrait
+            if summary.plausible is None or summary.share is None:
+                names.append(member.name)
+                continue
+            sureness = f"in {share(summary.share)}{of_what}"
+            if summary.outcome[0] == "chaos":
+                sureness += f", exponent {interval(summary.plausible.low, summary.plausible.high)}"
+            names.append(f"{member.name} ({sureness})")
+            of_what = ""
+        everyone = len(members) == len(predictions) and bool(of_what)
+        yield f"{words} for {'every treatment' if everyone else some_of(names, 4)}"

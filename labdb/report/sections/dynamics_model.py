@@ -9,100 +9,102 @@ from labdb.dynamics.attractors import STARTS, Attractor
 from labdb.dynamics.classify import kind_in_words
 from labdb.dynamics.equilibria import Equilibrium
 from labdb.dynamics.lattice import LATTICE_STARTS, LONGEST_LATTICE_CYCLE, Lattice
-from labdb.dynamics.lyapunov import FLOOR
-from labdb.dynamics.scan import Refits
-from labdb.models.base import Array, Model
+from labdb.dynamics.plausible import Refits
+from labdb.models.base import Model
 from labdb.report.document import Caution, Cell, Part, Points, Section, Table
-from labdb.report.sections.dynamics_plots import cycles_plot, portrait_plot
+from labdb.report.sections.dynamics_plots import attractor_plot, cycles_plot
+from labdb.report.sections.dynamics_words import interval, rounded, share, state_in_words, with_error
 from labdb.words import amount, listing, number, sentence, some_of
 
-_LONGEST_SHOWN, _MAX_SHOWN = 8, 6
-
-
-def rounded(value: float | None, places: int = 4) -> float | None:
-    return None if value is None else round(value, places) + 0.0
-
-
-def exponent(value: float, places: int = 4) -> str:
-    return f"{FLOOR:g} or less" if value <= FLOOR else f"{rounded(value, places):.{places}f}"
-
-
-def share(part: float) -> str:
-    """Never 0% for some, nor 100% for most."""
-    return "under 1%" if 0 < part <= 0.005 else "over 99%" if 0.995 <= part < 1 - 1e-9 else f"{part:.0%}"
-
-
-def state_in_words(model: Model, state: Array) -> str:
-    places = 1 if abs(state).max() >= 10 else 4
-    return ", ".join(
-        f"{stage} {number(abs(count) if abs(count) < 1e-4 else count, places)}"
-        for stage, count in zip(model.stages, state, strict=False)
-    )
+_MAX_STATES_SHOWN, _MAX_SHOWN = 8, 6
+_UNSETTLED = (
+    "Where it says 'probably', the kind could not be settled: the values lie so close to a "
+    "bifurcation that a slowly approached cycle, a long one, a loop and weak chaos look alike."
+)
 
 
 def opening(regime: Regime) -> list[Part]:
-    return [f"{regime.values_in_words()}.", *regime.notes]
+    """The values used, and what must be said of them."""
+    parts: list[Part] = [f"{regime.values_in_words()}.", *regime.notes]
+    if regime.misfit:
+        parts.append(Caution(f"Do not rely on this: the fit is poor, as {regime.misfit}."))
+    return parts
 
 
-def refits_in_words(refits: Refits) -> str:
+def prediction_in_words(summary: DynamicsSummary) -> str:
+    """'chaos in 64% of plausible parameter values (Lyapunov exponent -0.02 to 0.11)'."""
+    if summary.plausible and summary.share is not None:
+        words = f"{summary.words} in {share(summary.share)} of plausible parameter values"
+        exponent = interval(summary.plausible.low, summary.plausible.high)
+    else:
+        words, exponent = summary.words, with_error(summary.attractor.exponent, summary.attractor.error)
+    return f"{words} (Lyapunov exponent {exponent})" if exponent else words
+
+
+def _shares_in_words(found: Refits, bootstrapped: bool) -> str:
     shares = []
-    for kind, part in refits.by_kind.items():
-        periods = sorted(period for each, period in refits.shares if each == kind == "cycle" and period)
-        several = f"cycles (period {some_of(map(str, periods), 5)})"
-        words = several if len(periods) > 1 else kind_in_words(kind, periods[0] if periods else None)
-        shares.append(f"{share(part)} {words}")
-    text = f"Of {amount(refits.count, 'bootstrap refits')}, {listing(shares).replace('% ', '% give ', 1)}"
-    if refits.unsettled:
-        text += f" ({share(refits.unsettled)} could not be settled, and count as their likeliest kind)"
-    if refits.low is None or refits.high is None:
-        return f"{text}."
-    return f"{text}. The exponent's 95% interval is {exponent(refits.low, 3)} to {exponent(refits.high, 3)}."
+    for kind, part in found.by_kind.items():
+        words = kind_in_words(kind, found.period)
+        if kind == "cycle" and found.period is None:
+            words = "a cycle"
+        elif kind == "cycle" and found.shares[kind, found.period] < part:
+            words = f"a cycle (of period {found.period} in {share(found.shares[kind, found.period])})"
+        shares.append(f"{words} in {share(part)}")
+    draws = "bootstrap refits" if bootstrapped else "draws from the estimates' uncertainty"
+    text = f"The model predicts {listing(shares)} of plausible parameter values ({found.count} {draws})."
+    if ends := interval(found.low, found.high):
+        text += f" The exponent's 95% interval is {ends}."
+    if found.unsettled >= 0.05:
+        text += (
+            f" {sentence(share(found.unsettled))} could not be settled, and count as their likeliest kind."
+        )
+    return f"{text} What follows holds at the estimates themselves."
 
 
-def portrait_section(portrait: DynamicsSummary) -> Section:
-    regime, model = portrait.regime, portrait.regime.model
+def summary_section(summary: DynamicsSummary) -> Section:
+    """All that is predicted for one regime."""
+    regime, model = summary.regime, summary.regime.model
     parts = opening(regime)
-    if portrait.r0 is not None:
-        fate = "grows" if portrait.r0 > 1 else "does not grow"
-        parts.append(f"R0 is {portrait.r0:.4g}, so a small population {fate}.")
-    for index, attractor in enumerate(portrait.attractors[:_MAX_SHOWN]):
+    if summary.plausible:
+        parts.append(_shares_in_words(summary.plausible, regime.bootstrapped))
+    if summary.r0 is not None:
+        fate = "grows" if summary.r0 > 1 else "does not grow"
+        parts.append(f"R0 is {summary.r0:.4g}, so a small population {fate}.")
+    for index, attractor in enumerate(summary.attractors[:_MAX_SHOWN]):
         reached = f"{round(attractor.share * STARTS)} of {STARTS} starts"
         lead = f"{'Beside it, from' if index else 'From'} {state_in_words(model, attractor.start)}"
-        parts += [f"{lead}: {attractor.words} ({reached}).", Points(_details(model, attractor))]
-    if more := portrait.attractors[_MAX_SHOWN:]:
+        parts += [f"{lead}: {summary.words_for(attractor)} ({reached}).", Points(_details(model, attractor))]
+    if more := summary.attractors[_MAX_SHOWN:]:
         parts.append(f"Other starts end on {amount(len(more), 'more attractors')}.")
-    if any(each.words.startswith("probably") for each in portrait.attractors):
-        parts.append(
-            Caution(
-                "Where it says 'probably', the kind could not be settled: the values lie so close to a "
-                "bifurcation that a slowly approached cycle, a long one, a loop and weak chaos look alike."
-            )
-        )
-    if portrait.stochastic_exponent is not None and regime.noise:
-        lent = f", borrowed from {regime.borrowed['noise']}" if "noise" in regime.borrowed else ""
-        two = regime.noise.control and regime.noise.manipulated
-        whose = f" of {'' if regime.rates else 'un'}manipulated cultures" if two else ""
-        size = exponent(portrait.stochastic_exponent, 3)
-        parts.append(f"The stochastic exponent is {size} ({regime.noise.kind} noise{whose}{lent}).")
-    else:
-        why = "noisy orbits do not last" if regime.noise else "no noise is known"
-        parts.append(f"There is no stochastic exponent: {why}.")
-    if portrait.refits:
-        parts.append(refits_in_words(portrait.refits))
-    living = [each for each in portrait.equilibria if each.state.any()]
-    parts += [_eigenvalues(model, each) for each in living or portrait.equilibria] or [
-        "No equilibrium was found."
-    ]
-    return Section(regime.heading, [*parts, portrait_plot(portrait)])
+    if not all(attractor.settled for attractor in summary.attractors):
+        parts.append(Caution(_UNSETTLED))
+    parts.append(_stochastic_in_words(summary))
+    shown = [point for point in summary.equilibria if point.state.any()] or summary.equilibria
+    parts += [_eigenvalues(model, point) for point in shown] or ["No equilibrium was found."]
+    return Section(regime.heading, [*parts, attractor_plot(summary)])
 
 
-def attractor_table(portrait: DynamicsSummary) -> Table:
+def _stochastic_in_words(summary: DynamicsSummary) -> str:
+    regime, noise = summary.regime, summary.regime.noise
+    if noise is None:
+        return "There is no stochastic exponent: no noise is known."
+    if summary.stochastic is None:
+        return "There is no stochastic exponent: noisy orbits do not last."
+    source = f"{noise.kind} noise"
+    if noise.control and noise.manipulated:
+        source += " of manipulated cultures" if regime.rates else " of unmanipulated cultures"
+    if "noise" in regime.borrowed:
+        source += f", borrowed from {regime.borrowed['noise']}"
+    return f"The stochastic exponent is {with_error(*summary.stochastic)} ({source})."
+
+
+def attractor_table(summary: DynamicsSummary) -> Table:
     """The states of every attractor, in the order in which they follow one another."""
-    stages = portrait.regime.model.stages
+    stages = summary.regime.model.stages
     rows: list[list[Cell]] = [
-        [index, each.kind, step, *state]
-        for index, each in enumerate(portrait.attractors, 1)
-        for step, state in enumerate(each.states[: len(stages)].T.round(6).tolist())
+        [index, attractor.kind, step, *state]
+        for index, attractor in enumerate(summary.attractors, 1)
+        for step, state in enumerate(attractor.states[: len(stages)].T.round(6).tolist())
     ]
     return Table("attractors", "", ["attractor", "kind", "step", *stages], rows)
 
@@ -110,7 +112,7 @@ def attractor_table(portrait: DynamicsSummary) -> Table:
 def _details(model: Model, attractor: Attractor) -> list[str]:
     if attractor.kind is None:
         return ["Nothing in these values holds the numbers back."]
-    if attractor.period and attractor.period <= _LONGEST_SHOWN:
+    if attractor.period and attractor.period <= _MAX_STATES_SHOWN:
         lines = [state_in_words(model, state) for state in attractor.states.T]
     else:
         ranges = zip(model.stages, attractor.states, strict=False)
@@ -122,12 +124,10 @@ def _details(model: Model, attractor: Attractor) -> list[str]:
         lines.append(f"One turn takes {number(attractor.turn, 2)} steps{days}")
     if attractor.kind == "extinction" and attractor.exponents[0] > 0:
         lines.append("A few animals would multiply, but this orbit falls all the way to 0")
-    exponents = some_of(map(exponent, attractor.exponents), 6)
-    plural = "s" * (len(attractor.exponents) > 1)
-    return [
-        *lines,
-        f"Lyapunov exponent{plural} {exponents} per step; dimension {number(attractor.dimension or 0, 2)}",
-    ]
+    measured = zip(attractor.exponents, attractor.errors, strict=True)
+    exponents = some_of((str(with_error(*pair)) for pair in measured), 6)
+    name = "Lyapunov exponents" if len(attractor.exponents) > 1 else "Lyapunov exponent"
+    return [*lines, f"{name} {exponents} per step; dimension {number(attractor.dimension or 0, 1)}"]
 
 
 def _complex(value: complex, places: int) -> str:
@@ -152,6 +152,7 @@ def _eigenvalues(model: Model, point: Equilibrium) -> Table:
 
 
 def cycles_section(result: Cycles) -> Section:
+    """The cycles that were found."""
     parts, lattice = opening(result.regime), result.lattice
     if lattice:
         parts.append(_lattice_in_words(lattice))
@@ -164,6 +165,7 @@ def cycles_section(result: Cycles) -> Section:
 
 
 def cycles_table(result: Cycles) -> Table:
+    """Every state of every cycle."""
     model, lattice = result.regime.model, result.lattice
     rows: list[list[Cell]] = []
     for index, cycle in enumerate(result.cycles, 1):

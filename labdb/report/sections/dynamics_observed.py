@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from labdb.advice import Message, WayOut
 from labdb.analysis.orbits.observed import Observed, Track
 from labdb.analysis.orbits.sensitive import Sensitive
 from labdb.report.document import Cell, Part, Section, Table
 from labdb.report.panels import legend, short
-from labdb.report.sections.dynamics_model import exponent, opening, rounded, share
+from labdb.report.sections.dynamics_model import opening, prediction_in_words
+from labdb.report.sections.dynamics_words import exponent, rounded, share, with_error
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot
 from labdb.words import listing, number, week_of
 
@@ -18,8 +20,9 @@ _CYCLE_COLOURS = (PALETTE[3], PALETTE[4], PALETTE[6], PALETTE[7], PALETTE[1], PA
 
 
 def observed_section(result: Observed) -> Section:
+    """What one treatment's cultures did."""
     portrait, regime = result.portrait, result.portrait.regime
-    parts: list[Part] = [*opening(regime), f"The model predicts {portrait.attractor.words}."]
+    parts: list[Part] = [*opening(regime), f"The model predicts {prediction_in_words(portrait)}."]
     tracks = [track for track in result.tracks if track.points]
     if not tracks:
         return Section(
@@ -36,9 +39,13 @@ def observed_section(result: Observed) -> Section:
     for track in tracks:
         local = [point.local_exponent for point in track.points]
         tally = (
-            sum(each.kind == kind for each in track.events) for kind in ("fly-by", "phase shift", "episode")
+            sum(event.kind == kind for event in track.events) for kind in ("fly-by", "phase shift", "episode")
         )
-        sizes = (rounded(value, 3) for value in (track.exponent, min(local), max(local)))
+        sizes = (
+            with_error(track.exponent, track.exponent_error),
+            rounded(min(local), 2),
+            rounded(max(local), 2),
+        )
         summary.append([track.culture, len(track.points), *tally, *sizes])
     columns = [
         "culture",
@@ -52,9 +59,9 @@ def observed_section(result: Observed) -> Section:
     ]
     parts.append(Table("observed-cultures", "Each culture.", columns, summary))
     events: list[list[Cell]] = [
-        [track.culture, each.kind, week_of(each.first_day), week_of(each.last_day), each.detail]
+        [track.culture, event.kind, week_of(event.first_day), week_of(event.last_day), event.detail]
         for track in tracks
-        for each in track.events
+        for event in track.events
     ]
     if events:
         columns = ["culture", "event", "from week", "to week", "detail"]
@@ -70,9 +77,10 @@ def _sensitive(region: Sensitive) -> str:
     if region.box_share is None:
         return f"{text} Upper limits do not single that part out, so no box rule suggests itself."
     limits = ", ".join(f"{stage} = {limit}" for stage, limit in region.box.items())
-    return (
+    return Message(
         f"{text} A box rule with max = {{ {limits} }} holds that sensitive part, and would act at "
-        f"{share(region.box_share)} of censuses. Try it with labdb simulate first."
+        f"{share(region.box_share)} of censuses.",
+        WayOut("Try it in a simulation first", "simulate"),
     )
 
 
@@ -106,9 +114,7 @@ def _plot(result: Observed, tracks: list[Track]) -> Plot:
         "Distance from the equilibrium, the lag metric of each cycle's closest phase, and local exponents."
     )
     if len(shown) < len(tracks):
-        caption += (
-            f" The first {len(shown)} of {len(tracks)} cultures are shown; choose others with --culture."
-        )
+        caption += f" The first {len(shown)} of {len(tracks)} cultures are shown."
     draw = partial(_draw, result, shown)
     return Plot("observed", caption, draw, 1.2 + 1.25 * len(shown), 9.0, result.portrait.regime.simulated)
 
@@ -122,7 +128,7 @@ def _draw(result: Observed, tracks: list[Track], figure: Any) -> None:
     ]
     wanted = [
         True,
-        any(each.sine is not None for track in tracks for each in track.points),
+        any(point.sine is not None for track in tracks for point in track.points),
         bool(result.cycles),
         True,
     ]
@@ -159,5 +165,5 @@ def _draw(result: Observed, tracks: list[Track], figure: Any) -> None:
 def _line(days: Any, interval: float, axes: Any, values: list[float | None], **style: Any) -> None:
     """Broken where a census is missing."""
     gaps = np.flatnonzero(np.diff(days) > interval) + 1
-    weeks, heights = (np.insert(np.array(each, dtype=float), gaps, np.nan) for each in (days / 7, values))
+    weeks, heights = (np.insert(np.array(row, dtype=float), gaps, np.nan) for row in (days / 7, values))
     axes.plot(weeks, heights, ".-", lw=0.7, ms=2, **{"color": INK, **style})

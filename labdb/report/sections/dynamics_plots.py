@@ -21,6 +21,7 @@ _PANELS, _MAX_FIGURES, _MAX_CYCLES = 12, 2, 12
 
 
 def label(model: Model, stage: str) -> str:
+    """'Larvae (L)'."""
     return f"{sentence(model.labels[stage])} ({stage})" if stage in model.labels else stage
 
 
@@ -36,15 +37,15 @@ def _axis_names(model: Model) -> tuple[str, str]:
     return first, last if len(model.stages) > 1 else f"{last}, a census later"
 
 
-def _draw_model(axes: Any, portrait: DynamicsSummary) -> None:
-    model = portrait.regime.model
-    for index, attractor in reversed(list(enumerate(portrait.attractors))):
+def _draw_model(axes: Any, summary: DynamicsSummary) -> None:
+    model = summary.regime.model
+    for index, attractor in reversed(list(enumerate(summary.attractors))):
         x, y = _plane(model, attractor.states, closed=bool(attractor.period))
         colour, name = (_OTHER, "another attractor") if index else (INK, "predicted attractor")
         size = 4.5 if attractor.period and attractor.period <= 16 else 2.5 if attractor.period else 1.0
         axes.plot(x, y, "o", ms=size, mew=0, color=colour, label=name, zorder=3, rasterized=len(x) > 200)
-    if portrait.equilibrium and portrait.equilibrium.unstable:
-        at = _plane(model, portrait.equilibrium.state[:, None], closed=True)
+    if summary.equilibrium and summary.equilibrium.unstable:
+        at = _plane(model, summary.equilibrium.state[:, None], closed=True)
         axes.plot(*at, "x", ms=5, mew=1.2, color=ALERT, label="unstable equilibrium", zorder=4)
     # Counts start at 0; this also keeps a lone equilibrium from filling the axes with decimals.
     axes.update_datalim([(0, 0)])
@@ -52,31 +53,31 @@ def _draw_model(axes: Any, portrait: DynamicsSummary) -> None:
     axes.locator_params(nbins=4)
 
 
-def portrait_plot(portrait: DynamicsSummary) -> Plot:
-    model = portrait.regime.model
+def attractor_plot(summary: DynamicsSummary) -> Plot:
+    """The attractors in state space, beside the first steps of the main orbit."""
+    model = summary.regime.model
 
     def draw(figure: Any) -> None:
         space, series = figure.subplots(1, 2, width_ratios=(2, 3))
-        _draw_model(space, portrait)
+        _draw_model(space, summary)
         names = _axis_names(model)
-        space.set(xlabel=names[0], ylabel=names[1], title=sentence(portrait.attractor.words))
-        path = Stepper(model, portrait.regime.values).orbit(portrait.attractor.start[:, None], 60)[:, :, 0]
+        space.set(xlabel=names[0], ylabel=names[1], title=sentence(summary.words_for(summary.attractor)))
+        path = Stepper(model, summary.regime.values).orbit(summary.attractor.start[:, None], 60)[:, :, 0]
         for stage, row in zip(model.stages, path, strict=False):
             series.plot(row, color=stage_colour(stage, model.stages), label=label(model, stage))
         series.set(xlabel="Steps", ylabel="Animals", title="The first steps from the start")
         legend(figure, [space, series])
 
     caption = "The attractors in state space, and the orbit from the start."
-    return Plot("attractor", caption, draw, 3.2, simulated=portrait.regime.simulated)
+    return Plot("attractor", caption, draw, 3.2, simulated=summary.regime.simulated)
 
 
 def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
     """A panel for each treatment. Where there are many, those with one prediction share a panel."""
-    panels: dict[Any, list[Prediction]] = {}
-    for each in predictions:
-        panels.setdefault(id(each.portrait.attractors if len(predictions) > _PANELS else each), []).append(
-            each
-        )
+    panels: dict[int, list[Prediction]] = {}
+    for prediction in predictions:
+        shared = prediction.portrait.attractors if len(predictions) > _PANELS else prediction
+        panels.setdefault(id(shared), []).append(prediction)
     shown = list(panels.values())[: _PANELS * _MAX_FIGURES]
     caption = "The states returned to the bottles, on the attractor that the model predicts without noise."
     if len(shown) < len(panels):
@@ -86,10 +87,8 @@ def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
         page = shown[first : first + _PANELS]
         columns = columns_for(len(page))
         height = 0.7 + rows_for(len(page), columns) * {1: 2.8, 2: 2.5, 3: 2.0, 4: 1.75}[columns]
-        name, simulated = (
-            f"state-space{f'-{first // _PANELS + 1}' if first else ''}",
-            page[0][0].portrait.regime.simulated,
-        )
+        name = f"state-space-{first // _PANELS + 1}" if first else "state-space"
+        simulated = predictions[0].portrait.regime.simulated
         plots.append(
             Plot(name, caption, partial(_draw_state_space, page, columns), height, simulated=simulated)
         )
@@ -99,21 +98,22 @@ def state_space_plots(predictions: Sequence[Prediction]) -> list[Plot]:
 def _draw_state_space(page: list[list[Prediction]], columns: int, figure: Any) -> None:
     panels = grid(figure, len(page), columns)
     for axes, members in zip(panels, page, strict=True):
-        portrait, model = members[0].portrait, members[0].portrait.regime.model
-        if points := [_plane(model, run.states) for each in members for run in each.runs]:
+        summary, model = members[0].portrait, members[0].portrait.regime.model
+        if points := [_plane(model, run.states) for member in members for run in member.runs]:
             x, y = np.hstack(points)
             faint = float(np.clip(12 / np.sqrt(len(x) + 1), 0.15, 0.85))
             axes.plot(
                 x, y, "o", ms=3.2, mew=0, alpha=faint, color=_DATA, label="observed", rasterized=len(x) > 200
             )
-        _draw_model(axes, portrait)
+        _draw_model(axes, summary)
         name = short(members[0].name) if len(members) == 1 else amount(len(members), "treatments")
-        axes.set_title(f"{name}\n{short(portrait.attractor.words, 30)}", fontsize=7.5)
+        axes.set_title(f"{name}\n{short(summary.words_for(summary.attractor), 30)}", fontsize=7.5)
     name_axes(panels, columns, *_axis_names(page[0][0].portrait.regime.model))
     legend(figure, panels)
 
 
 def cycles_plot(result: Cycles) -> Plot:
+    """One turn of each cycle."""
     model, shown = result.regime.model, result.cycles[:_MAX_CYCLES]
     columns = min(len(shown), 3)
 

@@ -11,17 +11,16 @@ import numpy as np
 from labdb.analysis.orbits.diagrams import BifurcationDiagram, Mark
 from labdb.analysis.orbits.regime import Regime
 from labdb.dynamics.classify import ESCAPE, kind_in_words
-from labdb.dynamics.scan import fate_in_words
+from labdb.dynamics.scan import Fate, ScanRow, fate_in_words
 from labdb.errors import unknown
 from labdb.report.document import Cell, Part, Section, Table
 from labdb.report.panels import legend, short
-from labdb.report.sections.dynamics_model import rounded
 from labdb.report.sections.dynamics_plots import label
+from labdb.report.sections.dynamics_words import places_for, rounded
 from labdb.report.style import INK, MUTED, PALETTE, RULE, Plot, stage_colour
 from labdb.words import some_of
 
 FATE_COLUMNS = ("kind", "period", "settled", "lyapunov")
-_Row = dict[str, Any]
 
 
 def held(regime: Regime, *scanned: str) -> list[Part]:
@@ -31,29 +30,34 @@ def held(regime: Regime, *scanned: str) -> list[Part]:
 
 
 def unmarked(elsewhere: list[str]) -> list[Part]:
+    """A line on the treatments that have no mark, if there are any."""
     return [f"Not marked, being off this scan: {some_of(elsewhere)}."] if elsewhere else []
 
 
 def mark_name(mark: Mark) -> str:
+    """Its first treatment, and how many more there are."""
     more = len(mark.treatments) - 1
     return short(mark.treatments[0], 18) + (f" +{more}" if more else "") if mark.treatments else ""
 
 
-def fate_cells(row: _Row) -> list[Cell]:
+def fate_cells(row: Fate) -> list[Cell]:
+    """The cells under FATE_COLUMNS."""
     return [
         row["kind"] or "unbounded",
         row["period"],
         "yes" if row["settled"] else "no",
-        rounded(row["lyapunov"], 5),
+        rounded(row["lyapunov"], places_for(row["lyapunov_se"])),
     ]
 
 
 def meaning(regime: Regime, name: str) -> str:
+    """A parameter's name and meaning, for an axis."""
     words = "grams of medium" if name == "medium_g" else regime.model.parameter(name).meaning
     return f"{name}: {words}" if words else name
 
 
 def diagram_parts(diagram: BifurcationDiagram, number: int = 1, stage: str | None = None) -> list[Part]:
+    """The diagram of one stage, and the ranges of its attractors. `number` tells a report's diagrams apart."""
     regime, axis, model = diagram.regime, diagram.scan.axis, diagram.regime.model
     stage, ending, rows = stage or model.stages[0], f"-{number}" * (number > 1), diagram.scan.rows()
     if stage not in model.stages:
@@ -71,6 +75,7 @@ def diagram_parts(diagram: BifurcationDiagram, number: int = 1, stage: str | Non
 
 
 def diagram_section(diagram: BifurcationDiagram, stage: str | None = None) -> Section:
+    """One diagram by itself."""
     regime = diagram.regime
     title = f"Bifurcation diagram over {diagram.scan.axis.name}"
     return Section(f"{regime.title}: {title}" if regime.title else title, diagram_parts(diagram, 1, stage))
@@ -79,32 +84,27 @@ def diagram_section(diagram: BifurcationDiagram, stage: str | None = None) -> Se
 def diagram_table(diagram: BifurcationDiagram) -> Table:
     """Every point of the scan."""
     stages = diagram.regime.model.stages
-    rows: list[list[Cell]] = [
-        [
-            row["value"],
-            *fate_cells(row),
-            *(row[end] and rounded(row[end][stage]) for stage in stages for end in ("low", "high")),
-            "; ".join(map(fate_in_words, row["others"])),
-        ]
-        for row in diagram.scan.rows()
-    ]
+    rows: list[list[Cell]] = []
+    for row in diagram.scan.rows():
+        ends = [rounded(end[stage]) if end else None for stage in stages for end in (row["low"], row["high"])]
+        others = "; ".join(map(fate_in_words, row["others"]))
+        rows.append([row["value"], *fate_cells(row), *ends, others, rounded(row["lyapunov_se"], 5)])
     ranges = (f"{stage}_{end}" for stage in stages for end in ("low", "high"))
-    return Table(
-        "bifurcation", "", [diagram.scan.axis.name, *FATE_COLUMNS, *ranges, "from_other_starts"], rows
-    )
+    columns = [diagram.scan.axis.name, *FATE_COLUMNS, *ranges, "from_other_starts", "lyapunov_se"]
+    return Table("bifurcation", "", columns, rows)
 
 
-def _fate(row: _Row) -> tuple[str | None, int | None]:
+def _fate(row: ScanRow) -> tuple[str | None, int | None]:
     return row["kind"], row["period"]
 
 
-def _stretches(rows: list[_Row]) -> list[list[_Row]]:
+def _stretches(rows: list[ScanRow]) -> list[list[ScanRow]]:
     """Runs of points with one fate. Those too narrow to aim a treatment at are taken together, or into the
     run that they interrupt.
     """
     narrow = max(len(rows) // 50, 1)
     runs = [list(run) for _, run in groupby(rows, key=_fate)]
-    stretches: list[list[_Row]] = []
+    stretches: list[list[ScanRow]] = []
     for wide, group in groupby(runs, key=lambda run: len(run) >= narrow):
         for run in group if wide else [list(chain(*group))]:
             if (
@@ -119,7 +119,7 @@ def _stretches(rows: list[_Row]) -> list[list[_Row]]:
     return stretches
 
 
-def _ranges_table(diagram: BifurcationDiagram, rows: list[_Row], name: str) -> Table:
+def _ranges_table(diagram: BifurcationDiagram, rows: list[ScanRow], name: str) -> Table:
     half = (rows[1]["value"] - rows[0]["value"]) / 2
     places = 1 - floor(log10(2 * half)) if half > 0 else 4
     cells: list[list[Cell]] = []
@@ -132,15 +132,17 @@ def _ranges_table(diagram: BifurcationDiagram, rows: list[_Row], name: str) -> T
             if low - half <= mark.at[0] < high + half
             for name in mark.treatments
         ]
-        ends = (rounded(end(exponents), 3) if exponents else None for end in (min, max))
+        ends = (rounded(end(exponents), 2) if exponents else None for end in (min, max))
         cells.append([round(low, places), round(high, places), _mixture(stretch), *ends, some_of(inside, 3)])
     columns = [f"{diagram.scan.axis.name} from", "to", "attractor", "exponent from", "up to", "treatments"]
     kept = len(columns) - (not any(mark.treatments for mark in diagram.marks))
     caption = "The ranges of each attractor. The middle of a wide one is the safest place for a treatment."
+    if diagram.regime.draws:
+        caption += " This holds at the estimates: their errors move the edges, and can change any period."
     return Table(name, caption, columns[:kept], [row[:kept] for row in cells], most=30)
 
 
-def _mixture(stretch: list[_Row]) -> str:
+def _mixture(stretch: list[ScanRow]) -> str:
     (usual, points), *rest = Counter(map(_fate, stretch)).most_common()
     if rest and points >= 0.8 * len(stretch):
         return f"{kind_in_words(*usual)}, with narrow windows"
