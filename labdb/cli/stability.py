@@ -12,7 +12,7 @@ from labdb.cli.shared import Cultures, Experiment, Json
 from labdb.words import amount, when
 
 if TYPE_CHECKING:
-    from labdb.analysis.stability.study import Stability
+    from labdb.lab.analysis.stability import Stability
 
 app = typer.Typer()
 
@@ -76,10 +76,9 @@ def stability(
     if files:
         from labdb.lab.analysis.reporting import write_parts
         from labdb.report.document import Document
-        from labdb.report.sections.stability import stability_report
 
         design = result.experiment
-        write_parts(Document(design.title, "", design.simulated, stability_report(result)), files)
+        write_parts(Document(design.title, "", design.simulated, result.sections()), files)
     if json:
         show.as_json(result.to_json())
         return
@@ -89,6 +88,7 @@ def stability(
 
 
 def show_stability(result: "Stability", details: bool = False) -> None:
+    """Print the findings and the tables; with `details`, every culture and surface."""
     from labdb.report.sections import stability as words
     from labdb.report.sections import stability_tables as tables
 

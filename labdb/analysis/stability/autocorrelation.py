@@ -1,15 +1,15 @@
 """The autocorrelation and the spectrum of a series, once its trend is taken out."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.models.base import Array
+from labdb.serialise import JsonObject
 
-LEAST = 8
+MIN_CENSUSES = 8
 MAX_LAGS = 100
 # The peak is sought between the Fourier frequencies too, this many to each.
 _FINER = 8
@@ -24,18 +24,20 @@ class Rhythm:
 
     scale: str
     step_days: int
-    autocorrelation: Array
+    autocorrelation: Array = field(repr=False)
     limit: float
-    frequency: Array
-    power: Array
+    frequency: Array = field(repr=False)
+    power: Array = field(repr=False)
     period: float
     cyclic: bool
 
     @property
     def period_days(self) -> float:
+        """The period in days."""
         return self.period * self.step_days
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         return {
             "scale": self.scale,
             "autocorrelation": self.autocorrelation.tolist(),
@@ -47,17 +49,17 @@ class Rhythm:
         }
 
 
-def rhythm(series: Series) -> Rhythm:
+def rhythm(series: StageSeries) -> Rhythm:
     """On the censuses before any final extinction. A missed census adds nothing to the sums.
 
     A series is `cyclic` if it spans three periods and its autocorrelation is beyond 2/√n both
     ways: below at half a period, and above at a whole one.
     """
-    step = series.require(LEAST)
+    step = series.require(MIN_CENSUSES)
     lived = np.flatnonzero(~series.empty).max(initial=-1) + 1
     days, counts = series.days[:lived], series.counts[:lived]
-    if lived < LEAST:
-        raise LabError(f"the culture died out, and this needs {LEAST} censuses before that")
+    if lived < MIN_CENSUSES:
+        raise LabError(f"the culture died out, and this needs {MIN_CENSUSES} censuses before that")
     scale = "log" if counts.all() else "sqrt"
     level = np.log(counts) if scale == "log" else np.sqrt(counts)
     times = (days - days[0]) / step
@@ -71,8 +73,8 @@ def rhythm(series: Series) -> Rhythm:
     stride, span = step // unit, int(np.ceil(times[-1])) + 1
     grid = np.zeros(span * stride)
     grid[(days - days[0]) // unit] = swings
-    if span < LEAST:
-        raise series.too_short(LEAST)
+    if span < MIN_CENSUSES:
+        raise series.too_short(MIN_CENSUSES)
     size = span * _FINER
     power = np.abs(np.fft.rfft(grid, size * stride)) ** 2 / total
     every = np.fft.irfft(power)[: span * stride : stride]

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.models.base import Array
 
 
@@ -39,7 +39,7 @@ class Synchrony:
     total: Constancy
 
 
-def constancy(series: Series) -> Constancy:
+def constancy(series: StageSeries) -> Constancy:
     """The fluctuation index is the mean size of a one-step change over the mean count (Dey and Joshi)."""
     counts, empty = series.counts, series.empty
     mean = float(counts.mean()) if counts.size else None
@@ -53,13 +53,13 @@ def constancy(series: Series) -> Constancy:
     return Constancy(counts.size, mean, cv, index, falls.size, gone)
 
 
-def synchrony(ring: str, treatment: str, cultures: list[str], vials: Sequence[Series]) -> Synchrony:
+def synchrony(ring: str, treatment: str, cultures: list[str], vials: Sequence[StageSeries]) -> Synchrony:
     """`vials` are in their order on the ring. A vial that never changes has no correlation."""
     days = reduce(np.intersect1d, (vial.days for vial in vials))
     places = [np.searchsorted(vial.days, days) for vial in vials]
     counts = np.array([vial.counts[at] for vial, at in zip(vials, places, strict=True)])
     empty = np.all([vial.empty[at] for vial, at in zip(vials, places, strict=True)], axis=0)
-    total = Series(days, counts.sum(axis=0), counts.sum(axis=0), empty)
+    total = StageSeries(days, counts.sum(axis=0), counts.sum(axis=0), empty)
 
     alive = counts[:, total.counts > 0]
     cv_space = _mean(alive.std(axis=0, ddof=1) / alive.mean(axis=0))
@@ -74,7 +74,7 @@ def synchrony(ring: str, treatment: str, cultures: list[str], vials: Sequence[Se
     return Synchrony(ring, treatment, cultures, neighbours, all_pairs, cv_space, constancy(total))
 
 
-def _changes(series: Series, counts: Array) -> Array:
+def _changes(series: StageSeries, counts: Array) -> Array:
     changes = counts - series.earlier(counts, 1) if series.step_days else np.empty(0)
     return np.asarray(changes[np.isfinite(changes)])
 

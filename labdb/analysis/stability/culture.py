@@ -1,16 +1,18 @@
 """Every measure of stability for one culture, and what must be said of those that fail."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, TypeVar
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 from zlib import crc32
 
 import numpy as np
 
+from labdb.advice import Message, WayOut
 from labdb.analysis.stability.autocorrelation import Rhythm, rhythm
 from labdb.analysis.stability.constancy import Constancy, constancy
 from labdb.analysis.stability.eigenvalue import LocalStability
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.random_walk import is_regulated
+from labdb.analysis.stability.series import StageSeries
 from labdb.analysis.stability.surface import CRITERIA, LAGS, THETAS, Surface, response_surface
 from labdb.analysis.stability.transfer import (
     BOTTLES,
@@ -21,6 +23,7 @@ from labdb.analysis.stability.transfer import (
     transfer_from_yields,
 )
 from labdb.errors import LabError, unknown
+from labdb.serialise import JsonObject, plain
 from labdb.words import amount, listing, some_of
 
 T = TypeVar("T")
@@ -33,7 +36,7 @@ METHODS = {
 
 
 @dataclass(frozen=True)
-class Options:
+class StabilityOptions:
     """`yields` holds single-generation tests by culture; one without any is fitted from its series."""
 
     from_day: int = 0
@@ -41,7 +44,7 @@ class Options:
     lags: Sequence[int] = LAGS
     thetas: Sequence[float] = THETAS
     bottles: int = BOTTLES
-    yields: Mapping[str, Yields] = field(default_factory=dict)
+    yields: Mapping[str, Yields] = field(default_factory=dict, repr=False)
     block: str | None = None
     refits: int = 1000
     seed: int = 0
@@ -63,25 +66,34 @@ class CultureStability:
 
     culture: str
     treatment: str
-    series: Series
+    series: StageSeries
     constancy: Constancy
     response_surface: Surface | None
     serial_transfer: Transfer | None
     rhythm: Rhythm | None
     why_not: Mapping[str, str]
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def unregulated(self) -> bool:
+        """Whether a method would have called it stable, but for its likeness to a random walk."""
+        return any(fit.stability.unregulated for fit in (self.response_surface, self.serial_transfer) if fit)
+
+    def to_json(self) -> JsonObject:
+        """As plain values, with its constancy's beside them."""
         return {
             "culture": self.culture,
             "treatment": self.treatment,
             "step_days": self.series.step_days,
-            **asdict(self.constancy),
-            **{key: (found := getattr(self, key)) and found.to_json() for key in METHODS},
+            **plain(self.constancy),
+            **{key: plain(getattr(self, key)) for key in METHODS},
             "why_not": dict(self.why_not),
         }
 
 
-def study_culture(name: str, treatment: str, series: Series, options: Options) -> CultureStability:
+def study_culture(
+    name: str, treatment: str, series: StageSeries, options: StabilityOptions
+) -> CultureStability:
+    """Try every method on one series."""
     why_not: dict[str, str] = {}
 
     def tried(key: str, method: Callable[[np.random.Generator], T]) -> T | None:
@@ -89,7 +101,7 @@ def study_culture(name: str, treatment: str, series: Series, options: Options) -
         try:
             return method(np.random.default_rng([options.seed, crc32(f"{key} {name}".encode())]))
         except LabError as error:
-            why_not[key] = str(error)
+            why_not[key] = error.message
             return None
 
     def surface(rng: np.random.Generator) -> Surface:
@@ -110,62 +122,76 @@ def study_culture(name: str, treatment: str, series: Series, options: Options) -
     curved, straight = tried("response_surface", surface), tried("serial_transfer", transfer)
     swings = tried("rhythm", lambda _: rhythm(series))
     period = swings.period if swings and swings.cyclic else 0
-    # A feedback that drives a cycle is at least a quarter of its period late.
-    if curved and period > 4 * max(each.lags for each in curved.candidates):
-        curved = replace(curved, stability=_doubted(curved.stability))
-    # A straight line through any bounded series decays, even round an unstable equilibrium.
-    if (
-        straight
-        and straight.source == "series"
-        and (period or (curved and curved.stability.modulus.estimate > 1))
-    ):
-        straight = replace(straight, stability=_doubted(straight.stability))
+    if curved:
+        # A feedback that drives a cycle is at least a quarter of its period late.
+        blind = period > 4 * max(candidate.lags for candidate in curved.candidates)
+        curved = replace(curved, stability=_questioned(curved.stability, series, blind))
+    if straight and straight.source == "series":
+        # A straight line through any bounded series decays, even round an unstable equilibrium.
+        blind = bool(period or (curved and curved.stability.modulus.estimate > 1))
+        straight = replace(straight, stability=_questioned(straight.stability, series, blind))
     return CultureStability(name, treatment, series, constancy(series), curved, straight, swings, why_not)
 
 
-def _doubted(found: LocalStability) -> LocalStability:
-    return replace(found, doubted=found.verdict == "stable")
+def _questioned(found: LocalStability, series: StageSeries, blind: bool) -> LocalStability:
+    """Withdraw a verdict of stable that the method would have given had it been false."""
+    if found.verdict != "stable":
+        return found
+    return replace(found, doubted=blind, unregulated=not blind and not is_regulated(series))
 
 
 def warnings_about(cultures: Sequence[CultureStability]) -> list[str]:
-    def named(names: list[str]) -> str:
+    """What the reader must know, with each cause said once for all the cultures that share it."""
+
+    def named(names: Collection[str]) -> str:
         if len(names) == len(cultures) > 1:
             return f"all {len(names)} cultures"
         return f"{'culture' if len(names) == 1 else 'cultures'} {some_of(names, 6)}"
 
     causes: dict[tuple[str, ...], list[str]] = {}
-    for each in cultures:
-        for cause in dict.fromkeys(each.why_not.values()):
-            methods = (METHODS[key] for key, reason in each.why_not.items() if reason == cause)
-            causes.setdefault((cause, *methods), []).append(each.culture)
+    for result in cultures:
+        for cause in dict.fromkeys(result.why_not.values()):
+            methods = (METHODS[key] for key, reason in result.why_not.items() if reason == cause)
+            causes.setdefault((cause, *methods), []).append(result.culture)
     warnings = [
         f"For {named(names)} there is no {listing(methods, 'and no')}: {cause}."
         for (cause, *methods), names in causes.items()
     ]
-    surfaces = {each.culture: each.response_surface for each in cultures if each.response_surface}
-    if blind := [name for name, each in surfaces.items() if each.stability.doubted]:
+    warnings += _of_surfaces(cultures, named)
+    if wandering := [result.culture for result in cultures if result.unregulated]:
         warnings.append(
-            f"For {named(blind)} the cycle is too slow for these lags to show its cause, so the surface "
-            "cannot call it stable. Try more --lags, or fit a model with a delay, such as blowfly."
+            f"The counts of {named(wandering)} cannot be told from a random walk, which has no equilibrium, "
+            "so they are not called stable. A longer series may settle it."
         )
-    if zeros := {name: each.zeros for name, each in surfaces.items() if each.zeros}:
-        lost = amount(sum(zeros.values()), "transitions")
-        warnings.append(
-            f"Zero has no logarithm: the response surface leaves out {lost} of {named([*zeros])}."
-        )
-    if gaps := {name: n for name, each in surfaces.items() if (n := each.left_out - each.zeros)}:
-        lost = amount(sum(gaps.values()), "transitions")
-        warnings.append(
-            f"The response surface leaves out {lost} of {named([*gaps])}, "
-            "across a missing count or an irregular interval."
-        )
-    if roots := [each.culture for each in cultures if each.rhythm and each.rhythm.scale == "sqrt"]:
+    if roots := [result.culture for result in cultures if result.rhythm and result.rhythm.scale == "sqrt"]:
         warnings.append(
             f"Because of zeros, the autocorrelation and spectrum of {named(roots)} use square roots."
         )
-    if stand_ins := [each.culture for each in cultures if np.isnan(each.series.grown).any()]:
+    if stand_ins := [result.culture for result in cultures if np.isnan(result.series.grown).any()]:
         warnings.append(
             f"For {named(stand_ins)} some counts are known only as they were returned; "
             "they describe the series, but no growth is fitted to them."
         )
     return warnings
+
+
+def _of_surfaces(
+    cultures: Sequence[CultureStability], named: Callable[[Collection[str]], str]
+) -> Iterator[str]:
+    surfaces = {result.culture: result.response_surface for result in cultures if result.response_surface}
+    if blind := [name for name, surface in surfaces.items() if surface.stability.doubted]:
+        yield Message(
+            f"For {named(blind)} the cycle is too slow for these lags to show its cause, so the surface "
+            "cannot call it stable.",
+            WayOut("Try more lags", lags=...),
+            WayOut("Or fit a model with a delay", "fit", model="blowfly"),
+        )
+    if zeros := {name: surface.zeros for name, surface in surfaces.items() if surface.zeros}:
+        lost = amount(sum(zeros.values()), "transitions")
+        yield f"Zero has no logarithm: the response surface leaves out {lost} of {named(zeros)}."
+    if gaps := {name: n for name, surface in surfaces.items() if (n := surface.left_out - surface.zeros)}:
+        lost = amount(sum(gaps.values()), "transitions")
+        yield (
+            f"The response surface leaves out {lost} of {named(gaps)}, "
+            "across a missing count or an irregular interval."
+        )

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from math import pi
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labdb.errors import LabError
 from labdb.models.base import Array
+from labdb.serialise import JsonObject, Serialisable
 
 Verdict = Literal["stable", "unstable", "uncertain"]
 # A firm verdict needs an equilibrium in at least this share of the bootstrap's refits.
@@ -16,36 +17,38 @@ _FIRM = 0.9
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Measured(Serialisable):
     """A value with its 95% interval, where there is one."""
 
     estimate: float
     low: float | None = None
     high: float | None = None
 
-    def to_json(self) -> dict[str, float | None]:
-        return {"estimate": self.estimate, "low": self.low, "high": self.high}
-
 
 @dataclass(frozen=True)
 class LocalStability:
     """`found` is the share of bootstrap refits that had an equilibrium; the intervals come from those.
 
-    `doubted` marks a method that could not have seen the instability that the series shows.
+    `doubted` marks a method that could not have seen the instability that the series shows, and
+    `unregulated` a series that cannot be told from a random walk. Either blocks a verdict of stable.
     """
 
-    equilibrium: Estimate
+    equilibrium: Measured
     eigenvalue: complex
-    modulus: Estimate
+    modulus: Measured
     found: float
     doubted: bool = False
+    unregulated: bool = False
 
     @property
     def verdict(self) -> Verdict:
+        """Firm only where the modulus's whole interval is on one side of 1."""
         low, high = self.modulus.low, self.modulus.high
-        if low is None or high is None or self.found < _FIRM or self.doubted:
+        if low is None or high is None or self.found < _FIRM or self.doubted or self.unregulated:
             return "uncertain"
-        return "stable" if high < 1 else "unstable" if low > 1 else "uncertain"
+        if high < 1:
+            return "stable"
+        return "unstable" if low > 1 else "uncertain"
 
     @property
     def period(self) -> float | None:
@@ -55,6 +58,7 @@ class LocalStability:
 
     @property
     def summary(self) -> str:
+        """The verdict, and how numbers move near the equilibrium."""
         settles, period = self.modulus.estimate < 1, self.period
         if period is None:
             way = "numbers return smoothly" if settles else "numbers drift away"
@@ -63,11 +67,14 @@ class LocalStability:
             way = f"{swings} {'die away' if settles else 'grow'}"
         if self.doubted:
             return "uncertain; numbers swing in a way that this method cannot explain"
+        if self.unregulated:
+            return "uncertain; the counts cannot be told from a random walk"
         if self.verdict == "uncertain":
             return f"uncertain; at the estimate, {way}"
         return f"{self.verdict}: {way}"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         return {
             "equilibrium": self.equilibrium.to_json(),
             "eigenvalue": {"real": self.eigenvalue.real, "imaginary": self.eigenvalue.imag},
@@ -123,10 +130,10 @@ def local_stability(equilibria: Array, roots: NDArray[np.complex128]) -> LocalSt
     return LocalStability(_spread(equilibria[exists]), complex(roots[0]), _spread(np.abs(roots)), found)
 
 
-def _spread(values: Array) -> Estimate:
+def _spread(values: Array) -> Measured:
     """Widened to hold the estimate: noise can only raise a modulus that is near 0."""
     estimate = float(values[0])
     if values.size < 40:
-        return Estimate(estimate)
+        return Measured(estimate)
     low, high = np.quantile(values[1:], [0.025, 0.975]).tolist()
-    return Estimate(estimate, min(low, estimate), max(high, estimate))
+    return Measured(estimate, min(low, estimate), max(high, estimate))

@@ -18,8 +18,8 @@ from labdb.protocol.counts import Counts
 _REGULAR = 0.5
 
 
-@dataclass(frozen=True)
-class Series:
+@dataclass(frozen=True, repr=False)
+class StageSeries:
     """The censuses at which the stage is known.
 
     `grown` is the imposed state, which dynamics explain, and `returned` is where the next step
@@ -33,16 +33,23 @@ class Series:
 
     @classmethod
     def of(cls, censuses: Sequence[Census], stage: str, from_day: int = 0) -> Self:
+        """One stage of a culture's censuses, from a day on."""
+
         def found(census: Census) -> Counts:
             return census.returned if census.imposed.get(stage) is None else census.imposed
 
-        kept = [each for each in censuses if each.day >= from_day and found(each).get(stage) is not None]
+        kept = [
+            census for census in censuses if census.day >= from_day and found(census).get(stage) is not None
+        ]
         return cls(
-            np.array([each.day for each in kept], dtype=np.int64),
-            np.array([each.imposed.get(stage) for each in kept], dtype=float),
-            np.array([each.returned.get(stage) for each in kept], dtype=float),
-            np.array([all(count == 0 for count in found(each).values()) for each in kept], dtype=bool),
+            np.array([census.day for census in kept], dtype=np.int64),
+            np.array([census.imposed.get(stage) for census in kept], dtype=float),
+            np.array([census.returned.get(stage) for census in kept], dtype=float),
+            np.array([all(count == 0 for count in found(census).values()) for census in kept], dtype=bool),
         )
+
+    def __repr__(self) -> str:
+        return f"<StageSeries: {self.days.size} censuses>"
 
     @cached_property
     def counts(self) -> Array:
@@ -83,5 +90,6 @@ class Series:
         return self.step_days
 
     def too_short(self, least: int) -> LabError:
+        """The refusal for a method that needs `least` censuses."""
         steps = f", {self.step_days} days apart" if self.days.size >= least else ""
         return LabError(f"the series is too short, as this needs {least} censuses in a row{steps}")

@@ -1,17 +1,18 @@
 """The stability of an experiment: its cultures, its rings and the comparison of its treatments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from labdb.analysis.stability.constancy import Synchrony, synchrony
-from labdb.analysis.stability.contrasts import Comparison, Layout, compare_groups, layout
-from labdb.analysis.stability.culture import CultureStability, Options, study_culture, warnings_about
+from labdb.analysis.stability.contrasts import GroupComparison, compare_groups
+from labdb.analysis.stability.culture import CultureStability, StabilityOptions, study_culture, warnings_about
 from labdb.analysis.stability.eigenvalue import LocalStability
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.layout import Layout, layout
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
+from labdb.serialise import JsonObject, plain
 from labdb.words import when
 
 MEASURES = {
@@ -23,50 +24,54 @@ MEASURES = {
     "synchrony": "synchrony of neighbours",
     "cv_total": "CV of the ring's total",
 }
-_LEAST_CENSUSES = 3
+_MIN_CENSUSES = 3
 
 
 @dataclass(frozen=True)
-class Stability:
+class StabilityStudy:
+    """What the counts of one `stage` show of stability."""
+
     experiment: Experiment
     stage: str
-    options: Options
+    options: StabilityOptions
     cultures: Sequence[CultureStability]
     rings: Sequence[Synchrony]
     layout: Layout
-    comparisons: Sequence[Comparison]
+    comparisons: Sequence[GroupComparison]
     warnings: Sequence[str]
 
     @property
     def label(self) -> str:
+        """The stage's plural name."""
         return self.experiment.protocol.label[self.stage]
 
     def local(self, method: str) -> dict[str, LocalStability]:
         """By culture, what the response_surface or the serial_transfer found."""
-        return {each.culture: fit.stability for each in self.cultures if (fit := getattr(each, method))}
+        return {result.culture: fit.stability for result in self.cultures if (fit := getattr(result, method))}
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values."""
         return {
             "experiment": self.experiment.name,
             "simulated": self.experiment.simulated,
             "stage": self.stage,
             **{key: getattr(self.options, key) for key in ("from_day", "criterion", "refits", "seed")},
-            "cultures": [each.to_json() for each in self.cultures],
-            "rings": [asdict(each) for each in self.rings],
+            "cultures": plain(self.cultures),
+            "rings": plain(self.rings),
             "unit": self.layout.unit,
-            "comparisons": [each.to_json() for each in self.comparisons],
+            "comparisons": plain(self.comparisons),
             "warnings": list(self.warnings),
         }
 
 
-def study(record: Record, stage: str, options: Options) -> Stability:
+def study(record: Record, stage: str, options: StabilityOptions) -> StabilityStudy:
     """Refuses only if no culture has three counts; what one culture cannot give becomes a warning."""
     experiment = record.experiment
-    series = {name: Series.of(each, stage, options.from_day) for name, each in record.series.items()}
-    if all(each.days.size < _LEAST_CENSUSES for each in series.values()):
+    series = {name: StageSeries.of(own, stage, options.from_day) for name, own in record.series.items()}
+    if all(own.days.size < _MIN_CENSUSES for own in series.values()):
         since = f" from {when(options.from_day)} on" if options.from_day else ""
         raise LabError(
-            f"The series are too short: no culture has {_LEAST_CENSUSES} counts of "
+            f"The series are too short: no culture has {_MIN_CENSUSES} counts of "
             f"{experiment.protocol.label[stage]}{since}. Stability needs more censuses."
         )
     names = [name for name in experiment.cultures if name in series]
@@ -80,12 +85,15 @@ def study(record: Record, stage: str, options: Options) -> Stability:
         for measure, values in _measures(cultures, rings).items()
         if any(values.values())
     ]
-    return Stability(
-        experiment, stage, options, cultures, rings, design, comparisons, warnings_about(cultures)
-    )
+    warnings = warnings_about(cultures)
+    if experiment.landscapes:
+        warnings.append(
+            "Animals move between patches, so a patch's growth includes their comings and goings."
+        )
+    return StabilityStudy(experiment, stage, options, cultures, rings, design, comparisons, warnings)
 
 
-def _rings(experiment: Experiment, series: Mapping[str, Series]) -> list[Synchrony]:
+def _rings(experiment: Experiment, series: Mapping[str, StageSeries]) -> list[Synchrony]:
     """Only whole rings: among some of its vials, neighbours would be made of strangers."""
     members: dict[str, list[str]] = {}
     for culture in experiment.cultures.values():
@@ -102,16 +110,16 @@ def _measures(
     cultures: Sequence[CultureStability], rings: Sequence[Synchrony]
 ) -> dict[str, dict[str, float | None]]:
     """By measure and culture; a ring's value stands under its first vial."""
-    counted = [each for each in cultures if each.constancy.censuses >= _LEAST_CENSUSES]
+    counted = [result for result in cultures if result.constancy.censuses >= _MIN_CENSUSES]
     return {
         **{
-            key: {each.culture: getattr(each.constancy, key) for each in counted}
+            key: {result.culture: getattr(result.constancy, key) for result in counted}
             for key in ("mean", "cv", "fluctuation_index", "extinctions")
         },
         "modulus": {
-            each.culture: each.response_surface.stability.modulus.estimate
-            for each in counted
-            if each.response_surface
+            result.culture: result.response_surface.stability.modulus.estimate
+            for result in counted
+            if result.response_surface
         },
         "synchrony": {ring.cultures[0]: ring.neighbours for ring in rings},
         "cv_total": {ring.cultures[0]: ring.total.cv for ring in rings},

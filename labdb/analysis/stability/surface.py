@@ -4,15 +4,16 @@ ln(N_t / N_t-1) is regressed on a constant and on X and X² at each lag, with X 
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 import numpy as np
 
 from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.models.base import Array
+from labdb.serialise import JsonObject, plain
 
 CRITERIA = {"v2": "V2", "cp": "Cp", "press": "PRESS"}
 LAGS = (1, 2, 3)
@@ -39,25 +40,26 @@ class Surface:
     """The chosen surface. `coefficients` are the constant, then X and X² at each lag; see `powered`."""
 
     chosen: Candidate
-    candidates: Sequence[Candidate]
+    candidates: Sequence[Candidate] = field(repr=False)
     stability: LocalStability
     zeros: int
     left_out: int
     centre: float
-    coefficients: Array
+    coefficients: Array = field(repr=False)
 
     def steady_growth(self, counts: Array) -> Array:
         """ln(N_t / N_t-1) where every lag has the same count."""
         past = np.repeat(counts[:, None] / self.centre, self.chosen.lags, axis=1)
         return np.asarray(_design(past, self.chosen.theta) @ self.coefficients)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values, with those of its stability beside them."""
         return {
             **{key: getattr(self.chosen, key) for key in ("lags", "theta", "transitions")},
             "left_out": self.left_out,
             "zeros": self.zeros,
             **self.stability.to_json(),
-            "candidates": [asdict(each) for each in self.candidates],
+            "candidates": plain(self.candidates),
         }
 
 
@@ -67,7 +69,7 @@ def powered(ratio: Array, theta: float) -> Array:
 
 
 def response_surface(
-    series: Series,
+    series: StageSeries,
     rng: np.random.Generator,
     *,
     criterion: str = "v2",
@@ -83,20 +85,21 @@ def response_surface(
     fewest = min(lags)
     series.require(fewest + _least_rows(fewest))
     rows = {count: _Rows.of(series, count) for count in lags}
-    usable = [each for count, each in rows.items() if each.growth.size >= _least_rows(count)]
+    usable = [table for count, table in rows.items() if table.growth.size >= _least_rows(count)]
     if not usable:
         if rows[fewest].zeros:
             raise LabError(
                 f"zero has no logarithm, which leaves under {_least_rows(fewest)} transitions to fit"
             )
         raise series.too_short(fewest + _least_rows(fewest))
-    candidates = _with_cp([each for table in usable for each in _scored(table, thetas)])
-    scored = [each for each in candidates if getattr(each, criterion) is not None]
+    candidates = _with_cp([candidate for table in usable for candidate in _scored(table, thetas)])
+    scored = [candidate for candidate in candidates if getattr(candidate, criterion) is not None]
     if not scored:
         raise LabError("the series is nearly constant: it takes too few different values to fit a curve")
-    best = min(scored, key=lambda each: getattr(each, criterion))
-    shares = rng.multinomial(draws, _support(scored, criterion))
-    drawn = [(best, 0), *((each, share) for each, share in zip(scored, shares, strict=True) if share)]
+    best = min(scored, key=attrgetter(criterion))
+    shares = zip(scored, rng.multinomial(draws, _support(scored, criterion)), strict=True)
+    # The best surface comes first with no draws, which gives the estimate; the rest give only their draws.
+    drawn = [(best, 0), *((candidate, share) for candidate, share in shares if share)]
     fits, equilibria, slopes = [], [], []
     for candidate, share in drawn:
         table = rows[candidate.lags]
@@ -113,9 +116,9 @@ def response_surface(
 
 def _support(candidates: Sequence[Candidate], criterion: str) -> Array:
     """Akaike weights, with each score put on the scale of AIC."""
-    scores = np.array([getattr(each, criterion) for each in candidates])
+    scores = np.array([getattr(candidate, criterion) for candidate in candidates])
     if criterion != "cp":
-        count = min(each.transitions for each in candidates)
+        count = min(candidate.transitions for candidate in candidates)
         scores = np.log(np.maximum(scores, 1e-300)) * count / (2 if criterion == "v2" else 1)
     weights = np.exp((scores.min() - scores) / 2)
     return np.asarray(weights / weights.sum())
@@ -137,7 +140,7 @@ class _Rows:
     zeros: int
 
     @classmethod
-    def of(cls, series: Series, lags: int) -> "_Rows":
+    def of(cls, series: StageSeries, lags: int) -> "_Rows":
         table = np.column_stack([series.grown, series.lagged(lags)])
         known, positive = np.isfinite(table).all(axis=1), (table > 0).all(axis=1)
         after, past = table[positive, 0], table[positive, 1:]
@@ -180,7 +183,8 @@ def _press(basis: Array, residuals: Array, rows: _Rows) -> list[float | None]:
     kept[~solvable] = np.eye(lags + 1)
     errors = np.linalg.solve(kept, (residuals[:, block] * inside)[..., None])[:, :, 0, 0]
     return [
-        float(each) if sound else None for each, sound in zip((errors**2).mean(axis=1), solvable, strict=True)
+        float(score) if sound else None
+        for score, sound in zip((errors**2).mean(axis=1), solvable, strict=True)
     ]
 
 
@@ -188,11 +192,11 @@ def _with_cp(candidates: list[Candidate]) -> list[Candidate]:
     """Mallows's Cp as the book has it; the variance is that of the best surface with the most lags."""
     if not candidates:
         return []
-    full = min(candidates, key=lambda each: (-each.lags, each.rss))
+    full = min(candidates, key=lambda surface: (-surface.lags, surface.rss))
     variance = max(full.rss / (full.transitions - 2 * full.lags - 1), 1e-30)
     return [
-        replace(each, cp=each.rss / variance - each.transitions + 2 * (2 * each.lags + 2))
-        for each in candidates
+        replace(surface, cp=surface.rss / variance - surface.transitions + 2 * (2 * surface.lags + 2))
+        for surface in candidates
     ]
 
 

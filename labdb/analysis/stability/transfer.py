@@ -5,14 +5,15 @@ With each bottle's yield a straight line in the adults that it held, N_t = A + a
 """
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from labdb.analysis.stability.eigenvalue import LocalStability, leading_roots, local_stability, refitted
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.models.base import Array
+from labdb.serialise import JsonObject
 
 BOTTLES, MAX_BOTTLES = 4, 12
 
@@ -30,19 +31,22 @@ class Yields:
 
 @dataclass(frozen=True)
 class Transfer:
+    """The fitted model: A is the `constant`, and a1 to ad the `slopes`."""
+
     source: Literal["series", "single-generation"]
     observations: int
     constant: float
     slopes: list[float]
     stability: LocalStability
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values, with those of its stability beside them."""
         fit = {key: getattr(self, key) for key in ("source", "observations", "constant", "slopes")}
         return fit | self.stability.to_json()
 
 
 def transfer_from_series(
-    series: Series, rng: np.random.Generator, *, bottles: int = BOTTLES, draws: int = 1000
+    series: StageSeries, rng: np.random.Generator, *, bottles: int = BOTTLES, draws: int = 1000
 ) -> Transfer:
     """The model by least squares on the running culture's own counts, up to any extinction."""
     least = 2 * (bottles + 1) + 1

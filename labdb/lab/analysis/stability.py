@@ -3,10 +3,11 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from labdb.analysis.stability.culture import Options
-from labdb.analysis.stability.study import Stability, study
+from labdb.advice import WayOut
+from labdb.analysis.stability.culture import StabilityOptions
+from labdb.analysis.stability.study import StabilityStudy, study
+from labdb.analysis.stability.surface import LAGS, THETAS
 from labdb.analysis.stability.transfer import BOTTLES
 from labdb.errors import LabError
 from labdb.experiment.record import Record
@@ -15,15 +16,29 @@ from labdb.importer.yields import read_yields
 from labdb.lab.census.series import load_record
 from labdb.lab.experiments import checked_seed
 from labdb.lab.importing.examples import DROSOPHILA_CREDIT, DROSOPHILA_TESTS, is_drosophila
+from labdb.lab.notebook import Displayable
 from labdb.lab.session import Lab, reading
 from labdb.protocol.counts import stage_named
 from labdb.report.document import Section
-from labdb.report.sections.stability import TITLE, stability_report
+from labdb.report.sections.stability import TITLE, stability_report, tallied_verdicts
 from labdb.store import censuses
 from labdb.store.fits import latest_sets
-from labdb.words import listing
+from labdb.words import amount, listing
 
 _ADULTS = "A"
+
+
+class Stability(Displayable, StabilityStudy):
+    """Each culture's stability, and the comparison of treatments."""
+
+    def headline(self) -> str:
+        """The experiment, and how many cultures got each verdict."""
+        cultures = amount(len(self.cultures), "cultures")
+        return f"{self.experiment.title}, {self.label} in {cultures}. {tallied_verdicts(self)}"
+
+    def sections(self) -> Sequence[Section]:
+        """The equilibria, the fluctuations, and the treatments."""
+        return stability_report(self)
 
 
 def stability(
@@ -46,23 +61,26 @@ def stability(
 ) -> Stability:
     """Each culture's equilibrium, eigenvalue, rhythm and constancy, and the comparison of treatments.
 
-    `stage` is the only one, or the adults, by default. `criterion` (v2, cp or press) chooses among the
-    response surfaces of the `lags` and `thetas`. The serial-transfer model is fitted to a file of
-    `single_generation` tests, or else to the series with `bottles` lags. Nothing is stored.
+    `stage` is the only one, or the adults, by default; `cultures` chooses some series. `from_week`,
+    `from_day` or `from_census` leaves out the counts before it. `criterion` (v2, cp or press) chooses
+    among the response surfaces of the `lags` and `thetas`. The serial-transfer model is fitted to a file of
+    `single_generation` tests, or else to the series with `bottles` lags. `block` names the factor that is
+    the unit of replication. `refits` and `seed` set the bootstrap. Nothing is stored.
+
+    Example: `labdb.stability(lab, "flies", from_week=6).cultures[0].response_surface.stability.verdict`
     """
     record = load_record(lab, experiment, cultures)
     protocol = record.experiment.protocol
     if stage is None and len(protocol.stage_names) > 1 and _ADULTS not in protocol.stage_names:
-        raise LabError(f"These cultures have {listing(protocol.stage_names)}. Say which with --stage.")
+        raise LabError(
+            f"These cultures have {listing(protocol.stage_names)}.", WayOut("Say which", stage=...)
+        )
     start: When = {"week": from_week, "day": from_day, "census": from_census}
     tests = single_generation or (DROSOPHILA_TESTS if is_drosophila(record) else None)
     yields = read_yields(Path(tests)) if tests else {}
     for name in yields if single_generation else ():
         record.experiment.culture(name)
-    grid: dict[str, Any] = {
-        key: sorted(set(each)) for key, each in (("lags", lags), ("thetas", thetas)) if each
-    }
-    options = Options(
+    options = StabilityOptions(
         from_day=day_of(protocol, start) if any_given(start) else 0,
         criterion=criterion.casefold(),
         bottles=bottles,
@@ -70,9 +88,11 @@ def stability(
         block=block,
         refits=refits,
         seed=checked_seed(seed),
-        **grid,
+        lags=sorted(set(lags)) if lags else LAGS,
+        thetas=sorted(set(thetas)) if thetas else THETAS,
     )
-    return study(record, stage_named(stage, [*protocol.stage_names]) if stage else _usual(record), options)
+    counted = stage_named(stage, [*protocol.stage_names]) if stage else _usual(record)
+    return Stability(**vars(study(record, counted, options)))
 
 
 def stability_sections(lab: Lab, experiment: str) -> list[Section]:
@@ -85,10 +105,10 @@ def stability_sections(lab: Lab, experiment: str) -> list[Section]:
     example = is_drosophila(record)
     try:
         result = study(
-            record, _usual(record), Options(yields=read_yields(DROSOPHILA_TESTS) if example else {})
+            record, _usual(record), StabilityOptions(yields=read_yields(DROSOPHILA_TESTS) if example else {})
         )
     except LabError as why:
-        return [Section(TITLE, [str(why)])]
+        return [Section(TITLE, [why.message])]
     return stability_report(result, DROSOPHILA_CREDIT if example else "")
 
 

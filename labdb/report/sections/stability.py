@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import median
 
 from labdb.analysis.stability.culture import METHODS
-from labdb.analysis.stability.study import MEASURES, Stability
+from labdb.analysis.stability.study import MEASURES, StabilityStudy
 from labdb.report.document import Caution, Part, Points, Section, Table
 from labdb.report.sections import stability_plots as plots
 from labdb.report.sections import stability_tables as tables
@@ -17,18 +17,18 @@ TITLE = "Stability"
 _FEW = 4
 # Beyond this many, a row for each culture is left to the files.
 MAX_LISTED = 24
-_IN_FILES = "For a table of the results of each culture, see labdb report --files."
+_IN_FILES = "The report's CSV files hold a table of the results of each culture."
 _LOCAL = ("response_surface", "serial_transfer")
 
 
-def stability_report(result: Stability, credit: str = "") -> list[Section]:
+def stability_report(result: StabilityStudy, credit: str = "") -> list[Section]:
     """The equilibria, then the rhythm and constancy, then the treatments if there are several."""
     since = f" from {when(result.options.from_day)} on" if result.options.from_day else ""
     opening = (
         f"This uses the counts of {result.label}{since}, and no model of the animals' biology. "
         "An equilibrium is stable if the modulus of its leading eigenvalue is below 1. A verdict is firm "
         "only where the whole 95% bootstrap interval is on one side of 1, and the method could have seen "
-        "any cycle that the series shows."
+        "any cycle that the series shows. Stable also needs a series that can be told from a random walk."
     )
     verdicts, rhythms = verdict_findings(result), rhythm_findings(result)
     local = [
@@ -54,7 +54,7 @@ def stability_report(result: Stability, credit: str = "") -> list[Section]:
                 _by_culture(tables.transfer_table(result)),
                 _IN_FILES if verdicts and len(result.cultures) > MAX_LISTED else None,
             ),
-            [_headline(result)] if verdicts else [],
+            [tallied_verdicts(result)] if verdicts else [],
         ),
         Section(
             "Fluctuation and extinction",
@@ -87,7 +87,7 @@ def _present(*parts: Part | None) -> list[Part]:
     return [part for part in parts if part and not (isinstance(part, Table) and not part.rows)]
 
 
-def _tallied(result: Stability, key: str) -> str:
+def _tallied(result: StabilityStudy, key: str) -> str:
     found = result.local(key)
     tally = Counter(each.verdict for each in found.values())
     if len(tally) == 1:
@@ -96,15 +96,20 @@ def _tallied(result: Stability, key: str) -> str:
     return f"{counts} of the {amount(len(found), 'cultures')} that it fits"
 
 
-def _headline(result: Stability) -> str:
+def tallied_verdicts(result: StabilityStudy) -> str:
     """The verdicts of the first method that gave any, without their numbers."""
-    key = next(key for key in _LOCAL if result.local(key))
+    key = next((key for key in _LOCAL if result.local(key)), None)
+    if key is None:
+        return "No series can bear a test of stability."
     doubted = any(each.doubted for each in result.local(key).values())
     why = " Some series swing in a way that this method cannot explain." if doubted else ""
+    if any(found.unregulated for found in result.local(key).values()):
+        why += " Some series cannot be told from a random walk."
     return f"By the {METHODS[key]}, the equilibrium is {_tallied(result, key)}.{why}"
 
 
-def verdict_findings(result: Stability) -> list[str]:
+def verdict_findings(result: StabilityStudy) -> list[str]:
+    """A sentence for each method's verdicts."""
     findings = []
     for key in filter(result.local, _LOCAL):
         told = _tallied(result, key)
@@ -117,7 +122,8 @@ def verdict_findings(result: Stability) -> list[str]:
     return findings
 
 
-def rhythm_findings(result: Stability) -> list[str]:
+def rhythm_findings(result: StabilityStudy) -> list[str]:
+    """Sentences on cycles, extinctions and synchrony."""
     findings = []
     rhythms = {each.culture: each.rhythm for each in result.cultures if each.rhythm}
     if periods := {name: each.period_days for name, each in rhythms.items() if each.cyclic}:
@@ -147,7 +153,8 @@ def rhythm_findings(result: Stability) -> list[str]:
     return findings
 
 
-def treatment_findings(result: Stability) -> list[str]:
+def treatment_findings(result: StabilityStudy) -> list[str]:
+    """Sentences on how the treatments differ, the overall verdict first."""
     unit, tested = result.layout.unit, [each for each in result.comparisons if each.effects]
     if not tested:
         cause = next((each.why_not for each in result.comparisons), "there is nothing to measure yet")

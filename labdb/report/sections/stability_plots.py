@@ -9,7 +9,7 @@ import numpy as np
 from labdb.analysis.stability.autocorrelation import Rhythm
 from labdb.analysis.stability.culture import METHODS, CultureStability
 from labdb.analysis.stability.eigenvalue import LocalStability
-from labdb.analysis.stability.study import MEASURES, Stability
+from labdb.analysis.stability.study import MEASURES, StabilityStudy
 from labdb.report.panels import columns_for, grid, name_axes, rows_for, short
 from labdb.report.style import ALERT, INK, MUTED, PALETTE, RULE, Plot, stage_colour
 from labdb.words import sentence
@@ -19,11 +19,15 @@ _MAX_SURFACES = 6
 _LARGEST_MODULUS = 3.0
 
 
-def _plot(result: Stability, name: str, caption: str, draw: Callable[[Any], None], height: float) -> Plot:
+def _plot(
+    result: StabilityStudy, name: str, caption: str, draw: Callable[[Any], None], height: float
+) -> Plot:
     return Plot(f"stability-{name}", caption, draw, height, simulated=result.experiment.simulated)
 
 
-def _grouped(result: Stability, cultures: Sequence[CultureStability]) -> dict[str, list[CultureStability]]:
+def _grouped(
+    result: StabilityStudy, cultures: Sequence[CultureStability]
+) -> dict[str, list[CultureStability]]:
     """By treatment; a few cultures of one treatment are each shown alone."""
     groups: dict[str, list[CultureStability]] = {}
     for each in sorted(cultures, key=lambda each: result.layout.order(each.culture)):
@@ -33,11 +37,11 @@ def _grouped(result: Stability, cultures: Sequence[CultureStability]) -> dict[st
     return groups
 
 
-def _colour(result: Stability) -> str:
+def _colour(result: StabilityStudy) -> str:
     return stage_colour(result.stage, result.experiment.protocol.stage_names)
 
 
-def eigenvalue_plot(result: Stability) -> Plot | None:
+def eigenvalue_plot(result: StabilityStudy) -> Plot | None:
     methods = [key for key in ("response_surface", "serial_transfer") if result.local(key)]
     if not methods:
         return None
@@ -81,7 +85,7 @@ def _forest(axes: Any, groups: dict[str, list[CultureStability]], found: dict[st
     axes.set_ylim(len(groups) - 0.5, -0.5)
 
 
-def surface_plot(result: Stability) -> Plot | None:
+def surface_plot(result: StabilityStudy) -> Plot | None:
     """One culture of each treatment first, then second ones, as far as there is room."""
     fitted = [each for each in result.cultures if each.response_surface]
     ranked = [(rank, each) for group in _grouped(result, fitted).values() for rank, each in enumerate(group)]
@@ -121,7 +125,7 @@ def _growth(axes: Any, culture: CultureStability, colour: str) -> None:
     axes.plot(counts, surface.steady_growth(counts), color=INK)
 
 
-def rhythm_plot(result: Stability) -> Plot | None:
+def rhythm_plot(result: StabilityStudy) -> Plot | None:
     groups = _grouped(result, [each for each in result.cultures if each.rhythm])
     rhythms = {name: [each.rhythm for each in members if each.rhythm] for name, members in groups.items()}
     if not rhythms:
@@ -157,7 +161,7 @@ def _averaged(curves: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     return at, np.nanmean([np.interp(at, x, y, left=np.nan, right=np.nan) for x, y in curves], axis=0)
 
 
-def treatment_plot(result: Stability) -> Plot | None:
+def treatment_plot(result: StabilityStudy) -> Plot | None:
     groups = result.layout.groups
     shown = [each for each in result.comparisons if each.effects]
     if not shown:

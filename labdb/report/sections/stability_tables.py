@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from labdb.analysis.stability.eigenvalue import Estimate, LocalStability
-from labdb.analysis.stability.study import MEASURES, Stability
+from labdb.analysis.stability.eigenvalue import LocalStability, Measured
+from labdb.analysis.stability.study import MEASURES, StabilityStudy
 from labdb.analysis.stability.surface import CRITERIA
 from labdb.report.document import Cell, Table
 from labdb.words import number, when
@@ -13,13 +13,14 @@ _LOCAL = ("equilibrium", "low", "high", "eigenvalue", "modulus", "modulus low", 
 _MAX_ROWS = 16
 
 
-def with_interval(value: Estimate, form: str) -> str:
+def with_interval(value: Measured, form: str) -> str:
     """'0.83 (0.51 to 1.20)'."""
     interval = "" if value.low is None else f" ({value.low:{form}} to {value.high:{form}})"
     return f"{value.estimate:{form}}{interval}"
 
 
 def eigenvalue_text(value: complex) -> str:
+    """'-0.60', '0.12 ± 0.80i'."""
     return f"{value.real:.2f} ± {value.imag:.2f}i" if value.imag else f"{value.real:.2f}"
 
 
@@ -34,7 +35,8 @@ def _table(
     return Table(f"stability-{name}", caption, columns, rows, _MAX_ROWS, places)
 
 
-def surface_table(result: Stability) -> Table:
+def surface_table(result: StabilityStudy) -> Table:
+    """Each culture's chosen surface and its verdict."""
     rows: list[list[Cell]] = [
         [each.culture, each.treatment, fit.chosen.lags, fit.chosen.theta, *_local_cells(fit.stability)]
         for each in result.cultures
@@ -44,7 +46,8 @@ def surface_table(result: Stability) -> Table:
     return _table("response-surface", caption, ["culture", "treatment", "lags", "θ", *_LOCAL], rows)
 
 
-def candidate_table(result: Stability) -> Table:
+def candidate_table(result: StabilityStudy) -> Table:
+    """Every surface tried, with its scores."""
     rows: list[list[Cell]] = [
         [culture.culture, each.lags, each.theta, each.transitions, each.v2, each.cp, each.press]
         for culture in result.cultures
@@ -55,7 +58,8 @@ def candidate_table(result: Stability) -> Table:
     return _table("candidates", "Every surface that was tried. A lower score is better.", columns, rows, None)
 
 
-def transfer_table(result: Stability) -> Table:
+def transfer_table(result: StabilityStudy) -> Table:
+    """Each culture's serial-transfer model and its verdict."""
     rows: list[list[Cell]] = [
         [each.culture, fit.source, ", ".join(number(a, 3) for a in fit.slopes), *_local_cells(fit.stability)]
         for each in result.cultures
@@ -65,7 +69,8 @@ def transfer_table(result: Stability) -> Table:
     return _table("serial-transfer", caption, ["culture", "from", "slopes", *_LOCAL], rows)
 
 
-def constancy_table(result: Stability) -> Table:
+def constancy_table(result: StabilityStudy) -> Table:
+    """Each culture's variation, cycle and extinctions."""
     rows: list[list[Cell]] = []
     for each in result.cultures:
         own, rhythm = each.constancy, each.rhythm
@@ -86,7 +91,8 @@ def constancy_table(result: Stability) -> Table:
     return _table("constancy", caption, [*columns, "died out"], rows)
 
 
-def ring_table(result: Stability) -> Table:
+def ring_table(result: StabilityStudy) -> Table:
+    """Each ring's synchrony."""
     rows: list[list[Cell]] = [
         [each.ring, each.treatment, each.neighbours, each.all_pairs, each.cv_space, each.total.cv]
         for each in result.rings
@@ -99,7 +105,8 @@ def ring_table(result: Stability) -> Table:
     return _table("rings", caption, columns, rows)
 
 
-def means_table(result: Stability) -> Table:
+def means_table(result: StabilityStudy) -> Table:
+    """Each treatment's mean of each measure."""
     rows: list[list[Cell]] = [
         [MEASURES[each.measure], name, each.units[name], mean.estimate, mean.low, mean.high]
         for each in result.comparisons
@@ -110,7 +117,8 @@ def means_table(result: Stability) -> Table:
     return _table("treatments", caption, ["measure", "treatment", "n", "mean", "low", "high"], rows)
 
 
-def tests_table(result: Stability) -> Table:
+def tests_table(result: StabilityStudy) -> Table:
+    """The analysis of variance of each measure."""
     rows: list[list[Cell]] = [
         [MEASURES[each.measure], effect.term, effect.f, *effect.df, effect.p]
         for each in result.comparisons
@@ -125,7 +133,7 @@ def tests_table(result: Stability) -> Table:
     return Table("stability-tests", caption, ["measure", "effect", "F", "df", "error df", "p"], rows, 12)
 
 
-def unshown_tables(result: Stability) -> list[Table]:
+def unshown_tables(result: StabilityStudy) -> list[Table]:
     """The numbers behind the choices and the figures: saved as CSV, but not put on the page."""
     rhythms = [(each.culture, each.rhythm) for each in result.cultures if each.rhythm]
     lags: list[list[Cell]] = [

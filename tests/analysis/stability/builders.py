@@ -1,14 +1,14 @@
-"""Series for the stability tests."""
+"""StageSeries for the stability tests."""
 
 import numpy as np
 
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 
 
 def series(counts, days=None, returned=None):
     counts = np.array(counts, dtype=float)
     days = np.arange(counts.size) * 7 if days is None else np.array(days)
-    return Series(days, counts, counts if returned is None else returned, counts == 0)
+    return StageSeries(days, counts, counts if returned is None else returned, counts == 0)
 
 
 def ricker_counts(r, censuses, noise=0.15, seed=0):

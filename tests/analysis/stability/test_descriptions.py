@@ -7,7 +7,7 @@ from statsmodels.tsa.stattools import acf
 
 from labdb.analysis.stability.autocorrelation import rhythm
 from labdb.analysis.stability.constancy import constancy, synchrony
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.experiment.census import Census
 from tests.analysis.stability.builders import ricker_counts, series
@@ -80,7 +80,7 @@ def test_each_fall_to_none_is_one_extinction(counts, extinctions, day):
 def test_a_culture_is_not_extinct_while_a_stage_lives_or_is_unknown():
     states = [{"L": 4, "A": 2}, {"L": 4, "A": 0}, {"L": None, "A": 0}, {"L": 1, "A": None}, {"L": 0, "A": 0}]
     censuses = [Census("1", n, 14 * n, "done", each, each, each) for n, each in enumerate(states)]
-    found = constancy(Series.of(censuses, "A"))
+    found = constancy(StageSeries.of(censuses, "A"))
     assert (found.censuses, found.extinctions, found.extinct_day) == (4, 1, 56)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from labdb.analysis.stability.eigenvalue import Estimate, LocalStability, refitted
+from labdb.analysis.stability.eigenvalue import LocalStability, Measured, refitted
 from labdb.analysis.stability.surface import response_surface
 from labdb.analysis.stability.transfer import Yields, transfer_from_series, transfer_from_yields
 from labdb.errors import LabError
@@ -139,7 +139,7 @@ def test_the_serial_transfer_fit_is_an_autoregression():
     ],
 )
 def test_a_verdict_is_firm_only_if_the_whole_interval_agrees(low, high, found, verdict):
-    assert LocalStability(Estimate(9), complex(low), Estimate(low, low, high), found).verdict == verdict
+    assert LocalStability(Measured(9), complex(low), Measured(low, low, high), found).verdict == verdict
 
 
 @pytest.mark.parametrize("method", [surface, transfer])
