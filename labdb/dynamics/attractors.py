@@ -17,8 +17,9 @@ from labdb.serialise import JsonObject
 STARTS = 24
 # The states kept of an attractor that is no cycle, and the spacing of those by which two are compared.
 _SAMPLE, _PROBE_SPACING = 2000, 251
-# The spectrum is the mean over this many orbits, which start on the attractor.
-_PIECES, _PIECE_STEPS, _PIECE_TRANSIENT = 24, 1000, 300
+# The spectrum is the mean over this many orbits, which start on the attractor. Their length is a whole
+# number of turns of any cycle up to period 8.
+_PIECES, _PIECE_STEPS, _PIECE_TRANSIENT = 24, 840, 300
 # With fewer orbits than this, their scatter is too poor a guide to the error of their mean.
 _MIN_FOR_SCATTER = 8
 _REPELLING = 0.01
@@ -223,6 +224,6 @@ def _of_cycle(stepper: Stepper, cycle: Attractor, measured: Array) -> tuple[Arra
     assert cycle.period is not None
     exact = cycle_exponents(stepper, cycle.states[:, :1], np.array([cycle.period]))[0]
     resolved = (exact[0] - exact) * cycle.period < 20
-    # A measurement ends part of the way round the cycle, which can shift it by that part's whole stretch.
-    error = np.abs(measured) * min(cycle.period / _PIECE_STEPS, 1)
+    # A measurement that ends part of the way round the cycle can be out by about that part's stretch.
+    error = np.abs(measured) * (_PIECE_STEPS % cycle.period) / _PIECE_STEPS
     return np.where(resolved, exact, measured), np.where(resolved, 0, error)

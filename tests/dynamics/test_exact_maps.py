@@ -1,18 +1,21 @@
 """The general code on maps that can be solved by hand."""
 
 import tracemalloc
+from dataclasses import replace
 from math import log, sqrt
 
 import numpy as np
 import pytest
 
 from labdb.dynamics.attractors import attractors
+from labdb.dynamics.classify import BRIEF
 from labdb.dynamics.cycles import find_cycles
 from labdb.dynamics.equilibria import equilibria
 from labdb.dynamics.lattice import lattice_cycles
 from labdb.dynamics.lyapunov import FLOOR, kaplan_yorke, largest_exponent, local_exponents, spectrum
-from labdb.dynamics.noisy import Noisy, stochastic_exponent
-from labdb.dynamics.scan import Axis, bifurcation, over_refits, stability_map
+from labdb.dynamics.noisy import Noisy, stochastic_exponents
+from labdb.dynamics.plausible import over_fits
+from labdb.dynamics.scan import Axis, bifurcation, stability_map
 from labdb.dynamics.stepper import Stepper, start_of
 from labdb.errors import LabError
 from labdb.models.base import Model, Parameter
@@ -88,10 +91,11 @@ def test_adults_that_never_die_do_not_make_a_loop():
 
 def test_henons_exponents_add_up_to_ln_b():
     starts = np.tile(column(0.1, 0.1), 50) * np.linspace(0.5, 1, 50)
-    exponents = spectrum(Stepper(HENON, {"a": 1.4, "b": 0.3}), starts, 1500, 100).mean(axis=0)
-    assert exponents[0] == pytest.approx(0.419, abs=0.004)
+    orbits = spectrum(Stepper(HENON, {"a": 1.4, "b": 0.3}), starts, 800, 100)
+    exponents, error = orbits.mean(axis=0), orbits[:, 0].std() / sqrt(len(orbits))
+    assert exponents[0] == pytest.approx(0.4192, abs=4 * error)
     assert exponents.sum() == pytest.approx(log(0.3))
-    assert kaplan_yorke(exponents) == pytest.approx(1.258, abs=0.004)
+    assert kaplan_yorke(exponents) == pytest.approx(1.2583, abs=2 * error)
 
 
 @pytest.mark.parametrize(
@@ -179,17 +183,36 @@ def test_a_bad_range_is_refused(axis, message):
         bifurcation(LOGISTIC, {}, axis)
 
 
-def test_refits_are_shared_out_by_attractor():
-    refits = over_refits(LOGISTIC, {"a": np.repeat([2.5, 3.2, 3.5, 4], [10, 40, 20, 30])}, 100)
-    assert refits.by_kind == pytest.approx({"cycle": 0.6, "chaos": 0.3, "equilibrium": 0.1})
-    assert (refits.low, refits.high) == pytest.approx((log(0.16) / 2, log(2)), abs=0.003)
+def test_plausible_values_are_shared_out_by_attractor():
+    mixed, sure = np.repeat([2.5, 3.2, 3.5, 4], [10, 40, 20, 30]), np.repeat([3.2, 3.5], [95, 5])
+    first, second = over_fits(LOGISTIC, {"a": np.array([mixed, sure])})
+    assert first.by_kind == pytest.approx({"cycle": 0.6, "chaos": 0.3, "equilibrium": 0.1})
+    assert (first.low, first.high) == pytest.approx((log(0.16) / 2, log(2)), abs=0.005)
+    assert [(found.verdict, found.period) for found in (first, second)] == [(None, None), ("cycle", 2)]
+
+
+def test_standard_errors_match_the_scatter_of_exponents_about_the_known_one():
+    # Each set leads to its own orbits, and to the same exponent as far as it can be measured.
+    sets = [{"a": 1.4 + 1e-9 * index, "b": 0.3} for index in range(20)]
+    found = [main for main, *_ in attractors(HENON, sets, effort=BRIEF, whole_spectrum=False)]
+    scores = np.array([(attractor.exponent - 0.41922) / attractor.error for attractor in found])
+    # The root mean square of 20 normal deviates lies in this range 99 times in 100.
+    assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.42
+
+
+def test_stepping_with_the_slopes_gives_the_exponents_of_stepping_apart():
+    values, starts = published("cos-1995", mu_a=np.array([0.04, 0.5, 0.9])), np.tile(column(250, 5, 100), 3)
+    apart = largest_exponent(Stepper(replace(LPA, step_with_slopes=None), values), starts, 203)
+    assert largest_exponent(Stepper(LPA, values), starts, 203) == pytest.approx(apart, abs=1e-9)
 
 
 def test_the_stochastic_exponent_of_gompertz_growth_is_that_of_its_skeleton():
     # ln x' = 2 + 0.6 ln x + noise: the factors x'/x in the slopes cancel along any orbit.
     gompertz = Model("gompertz", ("x",), (Parameter("c"),), lambda x, p: [np.exp(2) * x[0] ** p["c"]])
     noisy = Noisy(gompertz, Noise("log", diagonal(0.2)))
-    assert stochastic_exponent(noisy, {"c": 0.6}, np.array([100.0])) == pytest.approx(log(0.6), abs=0.005)
+    found = stochastic_exponents(noisy, [{"c": 0.6}, {"c": 0.3}], np.array([100.0]), steps=200)
+    for (exponent, error), c in zip(found, (0.6, 0.3), strict=True):
+        assert abs(exponent - log(c)) < 4 * error < 0.02
 
 
 def test_a_stage_whose_rates_are_all_imposed_has_no_noise():

@@ -9,13 +9,18 @@ from labdb.dynamics.attractors import attractors
 from labdb.dynamics.cycles import find_cycles
 from labdb.dynamics.equilibria import equilibria
 from labdb.dynamics.lattice import lattice_cycles
-from labdb.dynamics.lyapunov import local_exponents
-from labdb.dynamics.stepper import Stepper
+from labdb.dynamics.lyapunov import local_exponents, spectrum
+from labdb.dynamics.stepper import Stepper, as_matrices
 from labdb.models.catalogue import get_model
-from tests.dynamics.maps import LPA, published
+from tests.dynamics.maps import LPA, column, published
 
-CHAOTIC = 0.005
+# How far the published exponents of chaotic orbits lie from those recomputed independently.
+PUBLISHED_ERROR = 0.003
 CHAOS_2001 = published("chaos-2001-cls", mu_a=0.96, c_pa=0.35)
+
+
+def near(attractor, published_exponent):
+    return abs(attractor.exponent - published_exponent) < 4 * attractor.error + PUBLISHED_ERROR
 
 
 def fates(found):
@@ -70,7 +75,7 @@ def test_the_hunt_for_chaos_passes_through_the_published_attractors(hunt):
 def test_the_hunt_for_chaos_has_the_published_exponents(hunt):
     expected = [-0.0448, -0.2989, -0.0257, 0, 0.0245, 0.1029, 0.0665, -0.1871]
     for (main, *_), exponent in zip(hunt, expected, strict=True):
-        assert main.exponent == pytest.approx(exponent, abs=CHAOTIC if exponent > 0 else 1e-4)
+        assert near(main, exponent) if exponent > 0 else main.exponent == pytest.approx(exponent, abs=1e-4)
         assert list(main.exponents) == sorted(main.exponents, reverse=True)
 
 
@@ -90,8 +95,9 @@ def test_the_smallest_exponent_survives_a_nearly_singular_jacobian(hunt):
 def test_the_chaotic_attractor_of_2001_and_its_local_exponents():
     ((attractor,),) = attractors(LPA, [CHAOS_2001])
     local = local_exponents(Stepper(LPA, CHAOS_2001), attractor.states)
-    assert (attractor.kind, attractor.exponent) == ("chaos", pytest.approx(0.096, abs=CHAOTIC))
-    assert (local.min(), local.max()) == pytest.approx((-1.03, 3.95), abs=0.03)
+    assert attractor.kind == "chaos" and near(attractor, 0.096)
+    # A sample comes close to the attractor's extremes, and cannot pass them.
+    assert -1.04 < local.min() < -0.95 and 3.8 < local.max() < 3.96
 
 
 def test_it_holds_two_saddle_11_cycles():
@@ -123,5 +129,19 @@ def test_freemani_goes_from_a_7_cycle_to_chaos():
     found = attractors(get_model("freemani"), sets)
     assert fates(found) == [("cycle", 7), ("chaos", None), ("chaos", None)]
     assert [each.period for each in found[1]] == [None, 6]
-    assert found[1][0].exponent == pytest.approx(0.070, abs=CHAOTIC)
-    assert found[2][0].exponents == pytest.approx((0.112, 0.022, -0.115, -0.473), abs=CHAOTIC)
+    assert near(found[1][0], 0.070)
+
+    # Independent finite-time estimates of the spectrum, and the half-range over which they were found.
+    strongest, reference = found[2][0], ((0.11, 0.005), (0.022, 0.008), (-0.12, 0.01), (-0.47, 0.03))
+    for exponent, error, (known, spread) in zip(
+        strongest.exponents, strongest.errors, reference, strict=True
+    ):
+        assert 0 < error < spread
+        assert exponent == pytest.approx(known, abs=spread + 4 * error)
+
+
+def test_the_exponents_of_a_chaotic_orbit_add_up_to_its_mean_log_determinant():
+    stepper = Stepper(get_model("freemani"), published("freemani-2011", E=0.35, mu_a=0.95))
+    start = column(138, 59, 28, 35)
+    determinants = np.linalg.det(as_matrices(stepper.jacobians(stepper.orbit(start, 299))))
+    assert spectrum(stepper, start, 300).sum() == pytest.approx(np.log(np.abs(determinants)).mean())

@@ -36,7 +36,7 @@ class Agreement(Serialisable):
 
     @property
     def agrees(self) -> bool | None:
-        """True if every feature is within its range and every rival is ruled out; None if it cannot be told."""
+        """True if every feature is in its range and every rival is ruled out; None if it cannot be told."""
         if self.why_not or not self.features:
             return None
         return all(feature.agrees for feature in self.features)

@@ -202,5 +202,5 @@ def disturbs(rule: Rule) -> bool:
 
 
 def _caveats(model: Model, given: ParameterSet) -> tuple[str, ...]:
-    """What the reader must know of the model and the values. Borrowed ones are marked where they are shown."""
+    """What the reader must know of the model and the values. What is borrowed is said elsewhere."""
     return tuple(filter(None, [model.warning, *replace(given, borrowed={}).caveats()]))

@@ -45,7 +45,7 @@ class Rival(Serialisable):
 
 
 def nearest_rivals(summaries: Sequence[DynamicsSummary]) -> list[list[Rival]]:
-    """For each prediction, its nearest rival with weaker growth and that with stronger, where there is one."""
+    """For each prediction, its nearest rival with weaker growth and that with stronger, if there is one."""
     regimes = [summary.regime for summary in summaries]
     scans = in_batches(regimes, lambda regime: (stepped_alike(regime), _growth(regime)), _scanned)
     rivals: list[list[Rival]] = []

@@ -83,7 +83,7 @@ def _tell_apart(labels: _Labels, factors: Sequence[str]) -> bool:
 
 
 def _cells(labels: _Labels, factors: list[str], *, blocked: bool) -> tuple[list[str], dict[str, Levels]]:
-    """The factors to test, and each treatment's levels of them. Unless fully crossed, they make one factor."""
+    """The factors to test, and each treatment's levels of them. Unless fully crossed, they make one."""
     cells = {name: tuple(levels[key] for key in factors) for name, levels in labels.items()}
     combinations = prod(len({levels[key] for levels in labels.values()}) for key in factors)
     if factors and len(set(cells.values())) == combinations:

@@ -50,7 +50,7 @@ class DynamicsScan(Displayable, BifurcationDiagram):
     def headline(self) -> str:
         """The conditions and the range."""
         axis = self.scan.axis
-        return f"{self.regime.heading}, at {axis.points} values of {axis.name} from {axis.low:g} to {axis.high:g}"
+        return f"{self.regime.heading}, over {axis.name} from {axis.low:g} to {axis.high:g}"
 
     def sections(self, stage: str | None = None) -> Sequence[Section]:
         """The diagram of `stage`, or of the first, and the range of each attractor."""

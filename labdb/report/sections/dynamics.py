@@ -70,8 +70,9 @@ def _shares(predictions: Sequence[Prediction]) -> list[Part]:
     ]
     bootstrapped = any(prediction.portrait.refits for prediction in predictions)
     draws = "bootstrap refits" if bootstrapped else "draws from the estimates' uncertainty"
+    count = next(iter(known.values())).count
     caption = (
-        f"The share of plausible parameter values ({next(iter(known.values())).count} {draws}) that give each "
+        f"The share of plausible parameter values ({count} {draws}) that give each "
         "kind of attractor, and the 95% interval of their exponents."
     )
     columns = ["treatment", *(kind or "unbounded" for kind in kinds), "exponent"]

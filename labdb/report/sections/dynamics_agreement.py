@@ -16,8 +16,8 @@ _METHOD = (
     f"{SIMULATIONS} times with the model's noise, from their own first states. Means, spread, "
     "autocorrelations and the errors of forecasts one and three censuses ahead must all lie within ranges "
     f"that hold {LEVEL:.0%} of the simulations at once. Second, the counts must rule out, at 5%, the nearest "
-    f"other attractors that the model has when its growth rate is changed by a factor of {NEAREST:g} or more. "
-    "Closer values, and other models, are not ruled out. Censuses under a perturbation are left out."
+    f"other attractors that the model has when its growth rate is changed by a factor of {NEAREST:g} or "
+    "more. Closer values, and other models, are not ruled out. Censuses under a perturbation are left out."
 )
 _OWN_FIT = " Agreement with a fit to the same counts is weaker evidence than with values fixed beforehand."
 
@@ -90,7 +90,8 @@ def _verdict(prediction: Prediction) -> str:
     if agreement.agrees is False:
         return f"the data do not agree: {_worst(prediction)}"
     if agreement.features:
-        return f"the counts fit the prediction, but {agreement.why_not}{_ruled_out(prediction, '; they rule out ')}"
+        others = _ruled_out(prediction, "; they rule out ")
+        return f"the counts fit the prediction, but {agreement.why_not}{others}"
     return f"the data cannot be compared with the model: {agreement.why_not}"
 
 

@@ -57,7 +57,7 @@ def meaning(regime: Regime, name: str) -> str:
 
 
 def diagram_parts(diagram: BifurcationDiagram, number: int = 1, stage: str | None = None) -> list[Part]:
-    """The diagram of one stage, and the ranges of its attractors. `number` tells a report's diagrams apart."""
+    """The diagram of one stage, and the ranges of its attractors. `number` tells diagrams apart."""
     regime, axis, model = diagram.regime, diagram.scan.axis, diagram.regime.model
     stage, ending, rows = stage or model.stages[0], f"-{number}" * (number > 1), diagram.scan.rows()
     if stage not in model.stages:

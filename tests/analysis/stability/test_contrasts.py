@@ -7,7 +7,8 @@ from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import AnovaRM, anova_lm
 
-from labdb.analysis.stability.contrasts import compare_groups, layout
+from labdb.analysis.stability.contrasts import compare_groups
+from labdb.analysis.stability.layout import layout
 from labdb.errors import LabError
 from labdb.experiment.simulation import draft_experiment
 from labdb.protocol.load import read_protocol_text
