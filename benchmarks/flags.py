@@ -19,13 +19,13 @@ from scipy.stats import chi2
 from benchmarks.timing import verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
-from labdb.analysis.flags.record_scan import review_record
+from labdb.analysis.flags.record_scan import RecordReview
 from labdb.experiment.lifecycle import confirmed, prescribed
 from labdb.experiment.record import Record
+from labdb.lab.analysis.fitting import fitted_sets
 from labdb.lab.census.flag_context import checker_for
 from labdb.models.lpa import MODEL
 from labdb.models.sets import get_parameter_set
-from labdb.store.fits import FittedSets
 from tests.builders import simulated_record
 
 TARGETS = {"swap": 98, "digit-added": 99, "digit-dropped": 98, "other-bottle": 93}
@@ -87,7 +87,7 @@ def try_slip(kind, record, checker, numbers, rng):
         for name, each in record.series.items()
     }
     series[culture] = [*own[first:number], wrong, *own[number + 1 : number + 2]]
-    review = review_record(checker, Record(record.experiment, series), TODAY)
+    review = RecordReview(checker, Record(record.experiment, series), TODAY)
     row = review.survey.place[culture, day]
     flags = review.count_flags(row)
     outcome = {"caught": bool(flags)}
@@ -102,7 +102,7 @@ def try_slip(kind, record, checker, numbers, rng):
 
 def clean_outcomes(record, checker, numbers):
     flags = defaultdict(list)
-    for flag in review_record(checker, record, TODAY).all_flags():
+    for flag in RecordReview(checker, record, TODAY).all_flags():
         flags[flag.culture, flag.day].append(flag)
     for culture, series in record.series.items():
         for number in numbers:
@@ -122,8 +122,7 @@ def bases(record, fitted):
     for last, until in pairwise(REFITS):
         so_far = replace(record, series={name: each[: last + 1] for name, each in record.series.items()})
         fit = fit_record(so_far, FitOptions(checks=False))
-        sets = FittedSets(1, fit.model, None, fit.sets)
-        yield checker_for(record.experiment, sets), range(last + 1, until + 1)
+        yield checker_for(record.experiment, fitted_sets(fit)), range(last + 1, until + 1)
 
 
 def measure(records, fitted, slips):

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labdb.advice import Message
 from labdb.cli import shared, show
 from labdb.cli.shared import Cultures, Day, Experiment, Json, Number, Reason, Week, moment
 from labdb.words import amount, listing, when
@@ -19,7 +18,9 @@ commands = shared.group(app, "flag", "Accept or resolve flags, with a reason.")
 
 Kind = Annotated[
     str | None,
-    typer.Option("--kind", metavar="KIND", help="Only forecast, balance, repeat, drift or protocol."),
+    typer.Option(
+        "--kind", metavar="KIND", help="Only forecast, balance, repeat, counting, drift or protocol."
+    ),
 ]
 Bottle = Annotated[
     str | None, typer.Argument(metavar="CULTURE", help="The bottle; if left out, all at that census.")
@@ -76,7 +77,7 @@ def _show(found: "list[Flag]") -> None:
         show.line()
         typer.secho(f"{flag.level.upper()} ({flag.kind})", fg=colour, bold=True, nl=False)
         show.line(f" · {subject} · {when(flag.day)} · id {flag.id}")
-        show.line(Message("  ", flag.message))
+        show.line(show.fitted(flag.message, "  "))
         if flag.decided_at:
             date = f"{flag.decided_at.astimezone():%Y-%m-%d}"
             show.line(f"  {flag.status.capitalize()} by {flag.decided_by} on {date}: {flag.reason}")

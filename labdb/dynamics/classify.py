@@ -19,7 +19,6 @@ KINDS = ("extinction", "equilibrium", "cycle", "loop", "chaos", None)
 EXTINCTION, EQUILIBRIUM, CYCLE, LOOP, CHAOS, ESCAPE = range(len(KINDS))
 
 LONGEST_PERIOD = 1024
-_LONGEST_SOLVED = 64
 # So many orbits are followed at a time, and each round in so many parts, whose scatter gives the error.
 _MAX_TOGETHER, _PARTS = 4000, 8
 # Distances, as shares of an orbit's size: back at the same state; and at what is the same but for rounding.
@@ -30,14 +29,19 @@ _BOUNDED, _GROWING = 8.0, 20.0
 
 @dataclass(frozen=True)
 class Effort:
-    """The steps in each round. `extra` rounds are only for orbits that the others leave unsettled."""
+    """The steps in each round. `extra` rounds are only for orbits that the others leave unsettled.
+
+    Newton's method looks for cycles up to `max_solved` steps long, with so many `tries`.
+    """
 
     rounds: tuple[int, ...]
     extra: tuple[int, ...] = ()
+    max_solved: int = 64
+    tries: int = 12
 
 
 # For shares of many draws, in which a few unsettled orbits matter little.
-BRIEF = Effort((320, 1600))
+BRIEF = Effort((320, 1600), max_solved=24, tries=6)
 QUICK = Effort((400, 3000), (10_000,))
 STANDARD = Effort((400, 2000, 10_000))
 THOROUGH = Effort(STANDARD.rounds, (50_000,))
@@ -93,14 +97,19 @@ def _follow(stepper: Stepper, x: Array, going: Whole, effort: Effort, fates: Fat
         if not len(going):
             break
         last = number >= len(effort.rounds)
-        verdicts, x, vector = _round(stepper.take(going), x, vector, steps, last)
+        verdicts, x, vector = _round(stepper.take(going), x, vector, steps, effort if last else None)
         fates.put(going, verdicts)
         done = verdicts.settled & (last | ~np.isin(verdicts.kind, (LOOP, CHAOS)))
         going, x, vector = going[~done], x[:, ~done], vector[:, ~done]
 
 
-def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) -> tuple[Fates, Array, Array]:
-    """Follow the orbits for one round. Returns their fates so far, and their last states and vectors."""
+def _round(
+    stepper: Stepper, x: Array, vector: Array, steps: int, solving: Effort | None
+) -> tuple[Fates, Array, Array]:
+    """Follow the orbits for one round. Returns their fates so far, and their last states and vectors.
+
+    Only the last rounds go on to `solving` for the cycles that orbits are still approaching.
+    """
     parts = np.empty((_PARTS, x.shape[1]))
     part_steps = steps // _PARTS
     for part in range(_PARTS):
@@ -118,9 +127,9 @@ def _round(stepper: Stepper, x: Array, vector: Array, steps: int, last: bool) ->
         fates.state[:, empty | escaped] = 0
         gaps[:, empty] = 0
         repeating = _mark_repeating(stepper, fates, gaps, empty)
-        if last:
+        if solving:
             slow = np.flatnonzero(~repeating & ~escaped & (parts.sum(axis=0) < _BOUNDED))
-            _mark_approaching(stepper, fates, slow, gaps, size, steps)
+            _mark_approaching(stepper, fates, slow, gaps, size, steps, solving)
     _mark_escapes(fates, escaped, settled=True)
     fates.exponent[escaped] = fates.error[escaped] = 0
     return fates, x, vector
@@ -182,23 +191,24 @@ def _mark_repeating(stepper: Stepper, fates: Fates, gaps: Array, empty: Mask) ->
 
 
 def _mark_approaching(
-    stepper: Stepper, fates: Fates, slow: Whole, gaps: Array, size: Array, steps: int
+    stepper: Stepper, fates: Fates, slow: Whole, gaps: Array, size: Array, steps: int, effort: Effort
 ) -> None:
     """Orbits near a stable cycle, whose period must divide the time of their closest return.
 
     It is settled if the orbit shrank at half the cycle's own rate or more, and by enough to be seen.
     """
-    lengths = np.arange(1, min(len(gaps), _LONGEST_SOLVED) + 1)[:, None]
+    lengths = np.arange(1, min(len(gaps), effort.max_solved) + 1)[:, None]
     fits = ((gaps[:, slow].argmin(axis=0) + 1) % lengths == 0) & (gaps[: len(lengths), slow] < 0.1)
     rows, columns = np.nonzero(fits | (lengths == 1))
     orbits, periods = slow[columns], rows + 1
     guesses = fates.state[:, orbits]
-    states, found = solve(stepper.take(orbits), guesses, periods, tries=12)
+    states, found = solve(stepper.take(orbits), guesses, periods, effort.tries)
+    orbits, periods, guesses, states = orbits[found], periods[found], guesses[:, found], states[:, found]
     exponents = cycle_exponents(stepper.take(orbits), states, periods)[:, 0]
     close = (np.abs(states - guesses).max(axis=0) < 0.05 * size[orbits]) | ~states.any(axis=0)
     measured = fates.exponent[orbits]
     seen = (measured < exponents / 2) & (exponents * steps < -3)
-    likely = np.flatnonzero(found & close & (exponents < 1e-9) & (seen | (exponents * steps >= -_BOUNDED)))
+    likely = np.flatnonzero(close & (exponents < 1e-9) & (seen | (exponents * steps >= -_BOUNDED)))
     # The candidates are in order of period, so an orbit's first is its least.
     chosen = likely[np.unique(orbits[likely], return_index=True)[1]]
     fates.state[:, orbits[chosen]], fates.exponent[orbits[chosen]] = states[:, chosen], exponents[chosen]

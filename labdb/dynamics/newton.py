@@ -21,18 +21,24 @@ def composed(stepper: Stepper, x: Array, periods: Whole) -> tuple[Array, Array, 
     multiply them by, since over a long period it leaves the range of floats.
     """
     size, orbits = x.shape
-    end, product, logs, done = x.copy(), np.tile(np.eye(size), (orbits, 1, 1)), np.zeros(orbits), 0
+    # The longest periods first, so that the orbits still going are always the first so many.
+    order = np.argsort(-periods, kind="stable")
+    end, product, logs = x[:, order], np.tile(np.eye(size), (orbits, 1, 1)), np.zeros(orbits)
+    done = 0
     with quietly():
-        for path in stepper.blocks(x, int(periods.max(initial=0))):
-            for step, matrix in enumerate(as_matrices(stepper.jacobians(path[:, :-1])), 1):
-                going = periods > done
-                np.copyto(end, path[:, step], where=going)
-                np.copyto(product, matrix @ product, where=going[:, None, None])
-                largest = np.abs(product).max(axis=(1, 2)) + 1e-300
-                product /= largest[:, None, None]
-                logs += np.log(largest)
-                done += 1
-    return end, np.nan_to_num(product, posinf=0, neginf=0), logs
+        for period in np.unique(periods).tolist():
+            going = int((periods >= period).sum())
+            part = stepper.take(order[:going])
+            for path in part.blocks(end[:, :going], period - done):
+                for matrix in as_matrices(part.jacobians(path[:, :-1])):
+                    stepped = matrix @ product[:going]
+                    largest = np.abs(stepped).reshape(going, -1).max(axis=1) + 1e-300
+                    product[:going] = stepped / largest[:, None, None]
+                    logs[:going] += np.log(largest)
+                end[:, :going] = path[:, -1]
+            done = period
+    back = np.argsort(order)
+    return end[:, back], np.nan_to_num(product[back], posinf=0, neginf=0), logs[back]
 
 
 def cycle_exponents(stepper: Stepper, x: Array, periods: Whole) -> Array:

@@ -12,6 +12,8 @@ from labdb.serialise import JsonObject
 
 # A kind of attractor is claimed outright only if this share of the draws give it.
 FIRM = 0.9
+# A period is named only if this share give it. At a bare majority, one name in three was wrong.
+_NAMED = 0.8
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,9 @@ class Refits:
 
     @property
     def period(self) -> int | None:
-        """The period of a cycle on which most of the draws agree, if there is one."""
+        """The period of a cycle on which four draws in five agree, if there is one."""
         (kind, period), share = next(iter(self.shares.items()))
-        return period if kind == "cycle" and share > 0.5 else None
+        return period if kind == "cycle" and share >= _NAMED - 1e-9 else None
 
     def to_json(self) -> JsonObject:
         """The shares and the exponent's interval, as plain values."""

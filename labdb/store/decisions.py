@@ -11,17 +11,17 @@ from labdb.store.tables.analysis import flag_decisions
 from labdb.store.transaction import ExperimentTransaction
 
 _d = flag_decisions.c
-_ALL = select(flag_decisions).where(_d.experiment_id == bindparam("transaction")).order_by(_d.id)
+_ALL = select(flag_decisions).where(_d.experiment_id == bindparam("experiment")).order_by(_d.id)
 _OF_CENSUS = _ALL.where(_d.day == bindparam("on"), _d.culture_id == bindparam("culture"))
 
 
 def decided(transaction: ExperimentTransaction, census: tuple[str, int] | None = None) -> dict[str, Flag]:
     """By id, the flags of an experiment or of one census, as they read when they were decided."""
     if census is None:
-        rows = transaction.connection.execute(_ALL, {"transaction": transaction.id})
+        rows = transaction.connection.execute(_ALL, {"experiment": transaction.id})
     else:
         place = {
-            "transaction": transaction.id,
+            "experiment": transaction.id,
             "culture": transaction.culture_ids[census[0]],
             "on": census[1],
         }
@@ -53,7 +53,8 @@ def decide(transaction: ExperimentTransaction, flags: Iterable[Flag], decision: 
             fingerprint=flag.id,
             decision=decision,
             reason=reason,
-            **{key: getattr(flag, key) for key in ("day", "kind", "level", "message")},
+            message=str(flag.message),
+            **{key: getattr(flag, key) for key in ("day", "kind", "level")},
         )
         transaction.connection.execute(flag_decisions.insert(), row)
         detail = f"{flag.kind}: {flag.message}"

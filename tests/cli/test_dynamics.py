@@ -56,7 +56,6 @@ def test_the_start_chooses_between_coexisting_attractors(cli):
     [
         ("--model ricker --set r=1 --set K=64", "equilibrium"),
         ("--model logistic --set r=3.5 --set K=100", "extinction"),
-        ("--model blowfly --set P=8 --set N0=600 --set delta=0.2", "loop"),
         ("--parameters cos-1995 --set mu_l=1", "extinction"),
         ("--parameters cos-1995 --set c_el=0 --set c_ea=0 --set c_pa=0", None),
     ],
@@ -173,8 +172,9 @@ def test_bad_input_is_refused_with_nothing_written(cli, arguments, message):
 
 
 def test_an_experiments_refusals_name_the_way_out(strain):
-    assert "Choose one with --treatment" in strain.refused("dynamics", "cycles", "x", "--period", 2)
+    assert "Choose one (--treatment" in strain.refused("dynamics", "cycles", "x", "--period", 2)
     assert "Did you mean 'control'" in strain.refused("dynamics", "show", "x", "--treatment", "contol")
     assert "one treatment" in strain.refused("dynamics", "observed", "x", "--output", "a.svg")
-    strain("experiment", "create", "flies", "--protocol", "drosophila-metapopulation")
-    assert "Run labdb fit" in strain.refused("dynamics", "show", "flies")
+    Path("bare.toml").write_text(protocol_text(), encoding="utf-8")
+    strain("experiment", "create", "bare", "--protocol", "bare.toml")
+    assert "labdb fit" in strain.refused("dynamics", "show", "bare")

@@ -8,11 +8,11 @@ from sqlalchemy import event
 from labdb.errors import Conflict, LabError, NotFound
 from labdb.lab.analysis.fitting import fit
 from labdb.lab.analysis.simulation import rehearse, store_rehearsal
+from labdb.lab.census.assessment import assess
 from labdb.lab.census.corrections import correct_census, recount_census, void_census
 from labdb.lab.census.entry import add_census, confirm_census, get_census, miss_census
 from labdb.lab.census.flags import (
     accept_flag,
-    assess,
     expected_counts,
     list_flags,
     one_step_forecasts,
@@ -55,7 +55,7 @@ def test_with_no_basis_the_counts_are_saved_and_the_way_to_one_is_given(lab):
     create(lab, extra="")
     found = add(lab, SWAPPED)
     assert (found.flags, found.forecast) == ([], {})
-    assert "labdb fit" in found.basis
+    assert found.basis.ways_out[0].action == "fit"
 
 
 def test_a_model_that_is_not_at_hand_stops_no_census(lab):

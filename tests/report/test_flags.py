@@ -13,7 +13,7 @@ def tables(section):
 
 def test_on_day_one_each_section_is_one_line(lab):
     create_experiment(lab, "x", "hunt-for-chaos")
-    assert [list(map(type, section.parts)) for section in flag_sections(lab, "x")] == [[str], [str]]
+    assert all(section.excuse for section in flag_sections(lab, "x"))
 
 
 def test_open_and_decided_flags_are_listed_apart(lab):

@@ -3,11 +3,12 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from hashlib import blake2b
-from typing import Any, Literal
+from typing import Literal
 
 from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
-from labdb.words import week_of
+from labdb.serialise import JsonObject, Serialisable, plain
+from labdb.words import week_of, when
 
 # The kinds that question the counts themselves, so that a recount could settle them.
 ABOUT_COUNTS = ("balance", "repeat", "forecast", "counting")
@@ -16,12 +17,14 @@ Level = Literal["check", "alert"]
 Status = Literal["open", "accepted", "resolved"]
 
 
-@dataclass(frozen=True)
-class Flag:
-    """One thing that a person should look at. `culture` is None if it is about a treatment or a whole day.
+@dataclass(frozen=True, repr=False)
+class Flag(Serialisable):
+    """One thing that a person should look at. `culture` is None if it is about several.
 
     `id` follows from the evidence and not from the wording: a decision outlives a new fit, but not a
-    correction. `cause` names the slip that explains the counts; a drift runs from `since_day`.
+    correction. `cause` names the slip that explains the counts. A drift runs from `since_day`, and may
+    name the `parameter` that moved and the `group` of cultures. A finding that stands for several flags
+    `covers` their ids.
     """
 
     culture: str | None
@@ -37,9 +40,20 @@ class Flag:
     decided_by: str | None = None
     decided_at: dt.datetime | None = None
     reason: str | None = None
+    parameter: str | None = None
+    group: str | None = None
+    covers: tuple[str, ...] = ()
+
+    json_also = ("week",)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Flag {self.id}: {self.status} {self.kind}, {self.subject}, {when(self.day)}: {self.message}>"
+        )
 
     @property
     def week(self) -> int | float:
+        """Its day in weeks."""
         return week_of(self.day)
 
     @property
@@ -50,14 +64,9 @@ class Flag:
     @property
     def subject(self) -> str:
         """The culture, or else the bottles that it is about."""
-        return self.culture or (f"treatment {self.treatment}" if self.treatment else "all bottles")
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "week": self.week,
-            **vars(self),
-            "decided_at": self.decided_at and self.decided_at.isoformat(),
-        }
+        return (
+            self.culture or self.group or (f"treatment {self.treatment}" if self.treatment else "all bottles")
+        )
 
 
 def fingerprint(*evidence: object) -> str:
@@ -99,9 +108,10 @@ class Assessment:
     forecast: dict[str, Band] = field(default_factory=dict)
     basis: str = ""
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
+        """As plain values; `forecast` is null where there is none."""
         return {
-            "flags": [flag.to_json() for flag in self.flags],
-            "forecast": {stage: vars(band) for stage, band in self.forecast.items()} or None,
+            "flags": plain(self.flags),
+            "forecast": plain(self.forecast) or None,
             "forecast_basis": self.basis,
         }

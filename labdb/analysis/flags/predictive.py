@@ -1,9 +1,8 @@
 """How far counts lie from their forecasts, for any number of censuses at once."""
 
-from dataclasses import dataclass
-from functools import lru_cache
-from statistics import NormalDist
-from typing import Any, Self
+import math
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,20 +12,20 @@ from labdb.models.base import Array, whole
 Mask = NDArray[np.bool_]
 # A count this many standard deviations out lies outside its 95% interval.
 INTERVAL = 1.96
-# The size of the joint test, and again of the tests by stage, at `check` and at `alert`. False flags are
-# rarer than this, since whole animals and empty stages are given the benefit of the doubt.
-FALSE_ALARMS = (0.025, 0.0007)
-# Counts this far out, in squared distance, are also flagged if a swap would take off this much of it.
-_UNEASY, _SWAP_GAIN = 4.0, 3.0
+# The size of the joint test, and again of the tests by stage, at `check` and at `alert`.
+FALSE_ALARMS = (0.007, 0.0007)
+# Counts this far out, in squared distance, are also flagged if undoing a usual slip would take off so much
+# of it, and leave no more than the last.
+_UNEASY, _SWAP_GAIN, _DIGIT_GAIN, _AT_EASE = 4.0, 3.5, 4.0, 10.0
 
 
-@dataclass(frozen=True)
-class Outlook:
+class Outlook(NamedTuple):
     """Forecasts, with a row for each census and a column for each stage; `mean` is NaN where there is none.
 
     Noise is Student's t with `freedom` degrees and scale `sd`, on the Box-Cox scale of that `power`, so
     that one set of arrays serves every noise model. It falls on the imposed value, and
     count = slope × imposed + offset. A `natural` stage is one whose count the imposed rates ignore.
+    The noise is centred `shift` away from the mean, on that scale.
     """
 
     mean: Array
@@ -37,9 +36,11 @@ class Outlook:
     correlation: Array
     power: Array
     freedom: Array
+    shift: Array
 
     @classmethod
-    def empty(cls, rows: int, stages: int) -> Self:
+    def empty(cls, rows: int, stages: int) -> "Outlook":
+        """With no forecast yet."""
         shape = (rows, stages)
         return cls(
             np.full(shape, np.nan),
@@ -50,13 +51,16 @@ class Outlook:
             np.zeros((rows, stages, stages)),
             np.ones((rows, 1)),
             np.ones((rows, 1)),
+            np.zeros(shape),
         )
 
-    def take(self, rows: Any) -> Self:
-        return type(self)(*(array[rows] for array in vars(self).values()))
+    def take(self, rows: Any) -> "Outlook":
+        """Those of some censuses, picked by index or by mask."""
+        return Outlook._make(array[rows] for array in self)
 
     @property
     def expected(self) -> Array:
+        """The counts expected on the tray."""
         return np.maximum(self.slope * self.mean + self.offset, 0)
 
     def _scaled(self, values: Array) -> Array:
@@ -65,7 +69,7 @@ class Outlook:
 
     def _centre(self) -> Array:
         # Zero has no logarithm: on that scale, less than half an animal is taken as half.
-        return self._scaled(np.maximum(self.mean, 0.5 * (self.power < 0.25)))
+        return self._scaled(np.maximum(self.mean, 0.5 * (self.power < 0.25))) + self.shift
 
     def errors(self, counts: Array) -> Array:
         """Each count's error as a standard normal deviate; NaN if it, or its forecast, is missing.
@@ -100,27 +104,54 @@ class Outlook:
         return distance
 
     def severity(self, errors: Array, distance: Array) -> NDArray[np.int64]:
-        """0 where the counts are likely enough, both jointly and by stage; else 1 (check) or 2 (alert)."""
-        limits = _limits(errors.shape[1])[(errors == errors).sum(axis=1)]
+        """0 where the counts are likely enough, both jointly and by stage; else 1 (check) or 2 (alert).
+
+        A stage near zero, or one forecast loosely, can hardly be far out, and counts as half a test.
+        """
+        halves = ((errors == errors) * (1 + (self.clear_of_zero() & ~self.natural))).sum(axis=1)
+        limits = _limits(errors.shape[1])[halves]
         joint, single = distance[:, None], np.fmax.reduce(errors * errors, axis=1)[:, None]
         severity: NDArray[np.int64] = ((joint > limits[:, 0]) | (single > limits[:, 1])).sum(axis=1)
+        return severity
+
+    def judged(self, counts: Array, errors: Array) -> NDArray[np.int64]:
+        """The severity of each row, which is at least 1 where undoing a usual slip would fit clearly better.
+
+        Aimed at one slip each, those tests see what no general test of the same size could.
+        """
+        distance = self.distance(errors)
+        severity = self.severity(errors, distance)
+        if (distance > _UNEASY).any():
+            aimed = self.better_swapped(counts, errors, distance).any(axis=1)
+            aimed |= self.better_with_hundreds(counts, errors, distance).any(axis=1)
+            severity = np.maximum(severity, aimed)
         return severity
 
     def better_swapped(self, counts: Array, errors: Array, distance: Array) -> Mask:
         """Whether each young stage and the next would fit clearly better in each other's place.
 
-        Aimed at one slip, this sees swaps of like counts that no general test of the same size could.
         The last stage is left out: adults are not mistaken for the young, and the test has its cost.
         """
-        stages = counts.shape[1]
-        better = np.zeros((len(counts), stages - 1), dtype=bool)
-        judged = ~np.isnan(errors[:, :-1])
+        better, judged = np.zeros(counts.shape, dtype=bool), ~np.isnan(errors[:, :-1])
         rows, left = np.nonzero((distance > _UNEASY)[:, None] & judged[:, :-1] & judged[:, 1:])
-        if len(rows):
-            swapped, each, outlook = counts[rows], np.arange(len(rows)), self.take(rows)
-            swapped[each, left], swapped[each, left + 1] = counts[rows, left + 1], counts[rows, left]
-            after = outlook.distance(outlook.errors(swapped))
-            better[rows, left] = after < np.minimum(distance[rows] - _SWAP_GAIN, _limits(stages)[-1, 0, 0])
+        swapped, trial = counts[rows], np.arange(len(rows))
+        swapped[trial, left], swapped[trial, left + 1] = counts[rows, left + 1], counts[rows, left]
+        better[rows, left] = self._fits_better(rows, swapped, distance[rows] - _SWAP_GAIN)
+        return better
+
+    def better_with_hundreds(self, counts: Array, errors: Array, distance: Array) -> Mask:
+        """Whether each count under 100 would fit clearly better with a first digit that it may have lost."""
+        better = np.zeros(counts.shape, dtype=bool)
+        low = (counts < 100) & (errors < 0) & (self.expected >= 100)
+        rows, columns = np.nonzero((distance > _UNEASY)[:, None] & low)
+        restored, hundreds = counts[rows], np.round((self.expected - counts)[rows, columns] / 100)
+        restored[np.arange(len(rows)), columns] += 100 * np.maximum(hundreds, 1)
+        better[rows, columns] = self._fits_better(rows, restored, distance[rows] - _DIGIT_GAIN)
+        return better
+
+    def _fits_better(self, rows: NDArray[np.intp], counts: Array, distance: Array) -> Mask:
+        outlook = self.take(rows)
+        better: Mask = outlook.distance(outlook.errors(counts)) < np.minimum(distance, _AT_EASE)
         return better
 
     def log_chance(self, counts: Array) -> tuple[Array, Mask]:
@@ -145,13 +176,23 @@ class Outlook:
         return clear
 
 
-@lru_cache
+@cache
 def _limits(stages: int) -> Array:
-    """By the number of stages judged: the joint limits and those for one stage, at each level."""
-    quantile, limits = NormalDist().inv_cdf, np.full((stages + 1, 2, len(FALSE_ALARMS)), np.inf)
-    for k in range(1, stages + 1):
+    """By twice the number of stages judged: the joint limits and those for one stage, at each level."""
+    limits = np.full((2 * stages + 1, 2, len(FALSE_ALARMS)), np.inf)
+    for halves in range(1, 2 * stages + 1):
+        k = max(halves / 2, 1)
         for level, chance in enumerate(FALSE_ALARMS):
             # Wilson and Hilferty's χ² quantile, and Bonferroni's bound.
-            joint = k * (1 - 2 / (9 * k) + quantile(1 - chance) * (2 / (9 * k)) ** 0.5) ** 3
-            limits[k, :, level] = joint, quantile(1 - chance / (2 * k)) ** 2
+            joint = k * (1 - 2 / (9 * k) + _deviate(chance) * (2 / (9 * k)) ** 0.5) ** 3
+            limits[halves, :, level] = joint, _deviate(chance / (2 * k)) ** 2
     return limits
+
+
+def _deviate(tail: float) -> float:
+    """The normal deviate with a small `tail` above it, by Newton's method: `statistics` is slow to import."""
+    z = math.sqrt(-2 * math.log(tail))
+    for _ in range(4):
+        above = math.erfc(z / math.sqrt(2)) / 2
+        z += math.log(above / tail) * above * math.sqrt(2 * math.pi) * math.exp(z * z / 2)
+    return z

@@ -21,13 +21,16 @@ def key_of(counts: Counts, stages: Sequence[str]) -> Key:
     return tuple(map(counts.get, stages))
 
 
-def is_telling(key: Key, comparisons: float) -> bool:
+def is_telling(census: Census, stages: Sequence[str], comparisons: float) -> bool:
     """Whether finding these counts among so many others is unlikely.
 
     A count of n is taken to scatter by √n, as tightly as chance allows, so it recurs once in √(2πn).
-    One count alone is never evidence: adults can number the same for months.
+    One count alone is never evidence: adults can number the same for months. Nor is an estimate, which
+    can take few values.
     """
-    counts = [count for count in key if count]
+    counts = [
+        count for stage in stages if (count := census.counted.get(stage)) and stage not in census.estimates
+    ]
     return len(counts) > 1 and comparisons < _UNLIKELY * math.prod(math.sqrt(2 * math.pi * n) for n in counts)
 
 
@@ -39,13 +42,13 @@ def earlier_copy(census: Census, before: Sequence[Census], stages: Sequence[str]
         for counts in (earlier.counted, earlier.returned):
             # The census just before is the one at hand to be copied, and the rest share a stricter test.
             if counts.get(stage) == key[0] and key_of(counts, stages) == key:
-                return earlier if is_telling(key, LOOK_BACK if back else 1) else None
+                return earlier if is_telling(census, stages, LOOK_BACK if back else 1) else None
     return None
 
 
 def first_twin(census: Census, others: Iterable[Census], stages: Sequence[str], order: Order) -> str | None:
     """Of the `others` with this census's counts, the culture that had them first, unless its own did."""
     key = key_of(census.counted, stages)
-    alike = [census, *(each for each in others if key_of(each.counted, stages) == key)]
-    first = min(alike, key=lambda each: order[each.culture, each.day])
+    alike = [census, *(other for other in others if key_of(other.counted, stages) == key)]
+    first = min(alike, key=lambda twin: order[twin.culture, twin.day])
     return None if first.culture == census.culture else first.culture

@@ -6,8 +6,8 @@ times the chance of the counts so restored, times the chance that it turned them
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ _ODDS = math.log(3)
 _OTHER_WAY = math.log(2e-11)
 
 
-@dataclass(frozen=True)
-class Slip:
+class Slip(NamedTuple):
     """`counts` are the culture's as they should have been, where the slip tells."""
 
     cause: str
@@ -47,9 +46,12 @@ def likeliest_slip(survey: Survey, row: int, others: Sequence[Slip] = ()) -> Sli
     if best and best.weight > max(chance[0], _OTHER_WAY) + _ODDS:
         return best
     errors = survey.verdicts.errors[[row]]
-    better = outlook.better_swapped(counts[None], errors, outlook.distance(errors))
-    for left in np.flatnonzero(better).tolist():
+    distance = outlook.distance(errors)
+    for left in np.flatnonzero(outlook.better_swapped(counts[None], errors, distance)).tolist():
         return Slip("swap", f"{listing(survey.stages[left : left + 2])} would fit better swapped", -math.inf)
+    for column in np.flatnonzero(outlook.better_with_hundreds(counts[None], errors, distance)).tolist():
+        words = f"{survey.stages[column]} {counts[column]:.0f} would fit better with another digit before it"
+        return Slip("digit-dropped", words, -math.inf)
     return None
 
 
@@ -92,14 +94,16 @@ def _worded(
     ways.sort(key=lambda way: -way[0])
     (top, restored), column = ways[0], columns[0]
     typed, best = f"{stages[column]} {counts[column]:.0f}", f"{restored[column]:.0f}"
-    near = dict.fromkeys(f"{each[column]:.0f}" for weight, each in ways if weight > top - 1)
+    near = dict.fromkeys(f"{way[column]:.0f}" for weight, way in ways if weight > top - 1)
     words = {
-        "swap": f"{listing(stages[each] for each in columns)} look swapped",
+        "swap": f"{listing(stages[place] for place in columns)} look swapped",
         "digit-added": f"{typed} may be {listing(near, 'or')}, with a digit too many",
         "digit-dropped": f"{typed} may have lost a digit ({best} would fit)",
         "digits-reversed": f"{typed} may be {best}, with two digits reversed",
     }
-    return Slip(cause, words[cause], top + math.log(sum(math.exp(each - top) for each, _ in ways)), restored)
+    return Slip(
+        cause, words[cause], top + math.log(sum(math.exp(weight - top) for weight, _ in ways)), restored
+    )
 
 
 def other_bottles(survey: Survey, row: int, peers: Survey, names: Sequence[str]) -> list[Slip]:

@@ -17,7 +17,7 @@ from labdb.models.base import Array
 from labdb.serialise import Serialisable
 
 # Right at a bifurcation no counts could tell two attractors apart, so a rival is at least this far away.
-NEAREST = 1.15
+NEAREST = 1.2
 # The factors tried on the growth parameter: upwards, and their reciprocals downwards.
 _FACTORS = NEAREST * 1.04 ** np.arange(32)
 # A rival holds over this many of them in a row. Narrower windows riddle every chaotic range.

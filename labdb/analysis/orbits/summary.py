@@ -8,7 +8,7 @@ import numpy as np
 
 from labdb.analysis.orbits.regime import Regime
 from labdb.dynamics.attractors import Attractor, attractors
-from labdb.dynamics.classify import QUICK, STANDARD, THOROUGH, Effort, kind_in_words
+from labdb.dynamics.classify import STANDARD, THOROUGH, Effort, kind_in_words
 from labdb.dynamics.equilibria import Equilibrium, by_stage, equilibria
 from labdb.dynamics.lyapunov import Exponent
 from labdb.dynamics.noisy import stochastic_exponents
@@ -30,7 +30,7 @@ class Depth:
     whole_spectrum: bool = True
 
 
-FOR_REPORT = Depth(QUICK, 48, 150, whole_spectrum=False)
+FOR_REPORT = Depth(Effort((400, 2400), (5000,), tries=8), 48, 125, whole_spectrum=False)
 FOR_MANY = Depth(STANDARD, 128, 250)
 FOR_ONE = Depth(THOROUGH, 128, 1500)
 

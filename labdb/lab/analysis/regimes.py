@@ -147,14 +147,14 @@ def _of_experiment(
                 basis = basis_for(protocol, treatment, fitted)
             regime = regime_of_treatment(record, name, basis.model, basis.values, basis.origin)
             if fit and basis.fit:
-                regime = _with_fit(regime, fit)
+                regime = with_fit(regime, fit)
             found.regimes.append(regime.changed_by(subject.get("values") or {}, subject.get("start")))
         except LabError as error:
             found.lacking[name] = _NO_VALUES if error.cause == _NO_VALUES.cause else error.message
     return found
 
 
-def _with_fit(regime: Regime, fit: "FitResult") -> Regime:
+def with_fit(regime: Regime, fit: "FitResult") -> Regime:
     """With the fit's uncertainty. Imposed rates are known, so its draws do not move them."""
     (treatment,) = regime.treatments
     values, (names, covariance) = fit.values(treatment), fit.covariance(treatment)

@@ -2,86 +2,66 @@
 
 import datetime as dt
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
-from labdb.advice import Message
+from labdb.advice import Message, WayOut
 from labdb.analysis.flags.flag import KINDS, Assessment, Band, Flag, Status
-from labdb.analysis.flags.residuals import Survey
+from labdb.analysis.flags.residuals import Checker, Survey
 from labdb.errors import Conflict, LabError, NotFound, unknown
-from labdb.experiment.census import Census
-from labdb.experiment.events import Event, digest
-from labdb.experiment.experiment import Experiment
 from labdb.experiment.record import Record
 from labdb.experiment.schedule import When, any_given, day_of
-from labdb.lab.census.flag_context import checker_for, review_near, survey_of_census
+from labdb.lab.census.assessment import assess as assess
+from labdb.lab.census.assessment import forecast_in, with_log
+from labdb.lab.census.flag_context import checker_for, standards_in, survey_of_census
 from labdb.lab.inputs import clean_reason, culture_named, cultures_named
 from labdb.lab.session import Lab, reading, writing
 from labdb.store import censuses, decisions, events, fits, matches
-from labdb.store.transaction import ExperimentTransaction
 from labdb.words import when
 
 if TYPE_CHECKING:
+    from labdb.experiment.events import Event
     from labdb.report.document import Section
 
 STATUSES = ("open", "decided", "all")
-_NO_START = "There is no forecast: it needs what was returned to the bottle one census earlier."
-
-
-def assess(transaction: ExperimentTransaction, census: Census) -> Assessment:
-    """The forecast and the open flags of one stored census."""
-    if census.status == "void":
-        return Assessment()
-    place = (census.culture, census.day)
-    review = review_near(
-        transaction, checker_for(transaction.experiment, fits.latest_sets(transaction)), *place
-    )
-    row = review.survey.place[place]
-    if flags := review.flags_of(row):
-        decided = decisions.decided(transaction, place)
-        flags = [flag for flag in flags if flag.id not in decided]
-        flags = _with_log(
-            transaction.experiment,
-            flags,
-            lambda *dates: events.logged(transaction.connection, transaction.id, *dates),
-        )
-    if census.status == "missed":
-        return Assessment(flags)
-    return replace(_forecast(review.survey, *place), flags=flags)
+# Later counts and corrections can move the census at which a drift is first found by about this much.
+_SAME_DRIFT_DAYS = 28
 
 
 def expected_counts(lab: Lab, experiment: str, culture: str, **moment: Unpack[When]) -> Assessment:
-    """The forecast of a census that need not be counted yet. To show it before the count may bias it."""
+    """The forecast of a `culture` at a `week`, `day` or `census` that need not be counted yet.
+
+    To show it before the count may bias the count.
+
+    Example: `labdb.expected_counts(lab, "chaos", "7", week=4).forecast["L"].high`
+    """
     with reading(lab, experiment) as transaction:
         name = culture_named(transaction.experiment, culture)
         day = day_of(transaction.experiment.protocol, moment)
         checker = checker_for(transaction.experiment, fits.latest_sets(transaction))
-        return _forecast(survey_of_census(transaction, checker, [name], day), name, day)
-
-
-def _forecast(survey: Survey, culture: str, day: int) -> Assessment:
-    forecaster, row = survey.checker.forecasters(culture, day), survey.place.get((culture, day))
-    if isinstance(forecaster, str):
-        return Assessment(basis=forecaster)
-    if row is not None and (bands := survey.bands([row])[0]):
-        return Assessment(forecast=bands, basis=forecaster.origin)
-    if row is None or survey.cases.previous[row] is None:
-        return Assessment(basis=_NO_START)
-    return Assessment(
-        basis=f"There is no forecast: {forecaster.origin} cannot give one from the earlier counts."
-    )
+        return forecast_in(survey_of_census(transaction, checker, [name], day), name, day)
 
 
 def missing_basis(lab: Lab, experiment: str) -> str | None:
-    """Why no count is checked against a forecast, and how to get one; None if some are."""
+    """Why no count is checked against a forecast, or no drift is looked for; None if both are."""
     with reading(lab, experiment) as transaction:
-        design, checker = (
-            transaction.experiment,
-            checker_for(transaction.experiment, fits.latest_sets(transaction)),
+        checker, baselines = standards_in(transaction)
+    if why := _why_no_forecast(checker):
+        return why
+    if _why_no_forecast(baselines[-1].checker):
+        return Message(
+            "Slow drift is not looked for: that needs values that a refit does not move.",
+            WayOut("Seal a fit", "seal_fit", experiment=experiment),
+            cause="no-baseline",
         )
-    found = [checker.forecasters(name, design.versions[-1].from_day) for name in design.cultures]
-    reasons = [each for each in found if isinstance(each, str)]
+    return None
+
+
+def _why_no_forecast(checker: Checker) -> str | None:
+    design = checker.experiment
+    found = [checker.forecasters(name, design.standing_versions[-1].from_day) for name in design.cultures]
+    reasons = [why for why in found if isinstance(why, str)]
     return reasons[0] if reasons and len(reasons) == len(found) else None
 
 
@@ -94,7 +74,7 @@ def one_step_forecasts(
         fitted = fits.latest_sets(transaction)
     survey = Survey(checker_for(record.experiment, fitted), record.series.values(), upcoming=True)
     bands = survey.bands(range(len(survey.rows)))
-    return {place: each for place, each in zip(survey.place, bands, strict=True) if each}
+    return {place: own for place, own in zip(survey.place, bands, strict=True) if own}
 
 
 def list_flags(
@@ -107,7 +87,10 @@ def list_flags(
 ) -> list[Flag]:
     """An experiment's "open", "decided" or "all" flags, by day and culture.
 
-    A decided flag stays in the list even when a correction or a new fit no longer raises it.
+    `status` is one of those three. `cultures` and `kind` narrow the list. A decided flag stays in it even
+    when a correction or a new fit no longer raises it.
+
+    Example: `[flag.message for flag in labdb.list_flags(lab, "chaos", kind="drift")]`
     """
     if status not in STATUSES:
         raise unknown("status", status, STATUSES)
@@ -123,49 +106,52 @@ def list_flags(
     ]
 
 
-def _everything(lab: Lab, experiment: str) -> tuple[Record, list[Flag], list[Event]]:
-    from labdb.analysis.flags.record_scan import look_alikes, review_record
+def _everything(lab: Lab, experiment: str) -> tuple[Record, list[Flag], "list[Event]"]:
+    from labdb.analysis.flags.record_scan import RecordReview, look_alikes
 
     with reading(lab, experiment) as transaction:
-        record, fitted, decided = (
-            censuses.record(transaction),
-            fits.latest_sets(transaction),
-            decisions.decided(transaction),
-        )
+        record, (checker, baselines) = censuses.record(transaction), standards_in(transaction)
+        decided = decisions.decided(transaction)
         order = matches.entry_order(
             transaction, [census for group in look_alikes(record) for census in group]
         )
         log = events.logged(transaction.connection, transaction.id)
     design, dates = record.experiment, [event.date for event in log]
-    raised = list(review_record(checker_for(design, fitted), record, dt.date.today(), order).all_flags())
-    raised = _with_log(
+    raised = RecordReview(checker, record, dt.date.today(), baselines, order).all_flags()
+    raised = with_log(
         design, raised, lambda first, last: log[bisect_left(dates, first) : bisect_right(dates, last)]
     )
-    flags = [_as_decided(flag, decided.pop(flag.id, None)) for flag in raised] + list(decided.values())
+    names = {flag.id for flag in raised}
+    past = [flag for flag in decided.values() if flag.id not in names]
+    flags = [
+        _as_decided(flag, decided.get(flag.id))
+        for flag in raised
+        if flag.id in decided or not _dealt_with(flag, past)
+    ]
     shelf: dict[str | None, int] = {name: place for place, name in enumerate(design.cultures)}
-    return record, sorted(flags, key=lambda flag: (flag.day, shelf.get(flag.culture, -1))), log
+    return record, sorted(flags + past, key=lambda flag: (flag.day, shelf.get(flag.culture, -1))), log
 
 
 def _as_decided(flag: Flag, decision: Flag | None) -> Flag:
+    """A flag as it read when it was decided, with what is not stored of it."""
     if decision is None:
         return flag
-    return replace(decision, treatment=flag.treatment, cause=flag.cause, since_day=flag.since_day)
+    unstored = ("treatment", "cause", "since_day", "parameter", "group", "covers")
+    return replace(decision, **{name: getattr(flag, name) for name in unstored})
 
 
-def _with_log(
-    experiment: Experiment, flags: list[Flag], between: Callable[[dt.date, dt.date], list[Event]]
-) -> list[Flag]:
-    """Beside each drift, what the lab logged from the interval in which it began."""
-    protocol = experiment.protocol
+def _dealt_with(flag: Flag, past: Sequence[Flag]) -> bool:
+    """Whether decisions on flags that are no longer raised have already settled this one.
 
-    def noted(flag: Flag) -> Flag:
-        if flag.since_day is None or experiment.start is None:
-            return flag
-        days = (flag.since_day - protocol.interval_days, flag.day + max(protocol.counting_days))
-        log = between(*(experiment.start + dt.timedelta(days=day) for day in days))
-        return replace(flag, message=Message(flag.message, f"Lab log: {digest(log)}.")) if log else flag
-
-    return [noted(flag) for flag in flags]
+    They have if they are on all that it covers, or on the same drift when it was found at another census.
+    """
+    if flag.kind == "drift" and flag.level == "check" and flag.since_day is not None:
+        alike = (
+            old for old in past if (old.kind, old.level, old.culture) == ("drift", "check", flag.culture)
+        )
+        if any(flag.since_day <= old.day <= flag.day + _SAME_DRIFT_DAYS for old in alike):
+            return True
+    return flag.cause == "shared" and {old.id for old in past}.issuperset(flag.covers)
 
 
 def accept_flag(
@@ -183,6 +169,8 @@ def accept_flag(
 
     It decides the open flags of one culture at a census, those of a whole census, or those with these
     `ids`; `kind` narrows the choice. `revision` is that of the census as it was seen.
+
+    Example: `labdb.accept_flag(lab, "chaos", "7", week=2, reason="counted twice")`
     """
     return _decide(lab, experiment, "accepted", reason, culture, kind, ids, revision, moment)
 
@@ -198,7 +186,10 @@ def resolve_flag(
     revision: int | None = None,
     **moment: Unpack[When],
 ) -> list[Flag]:
-    """Record that something was wrong, and what was done about it. Flags are chosen as in `accept_flag`."""
+    """Record that something was wrong, and what was done about it. Flags are chosen as in `accept_flag`.
+
+    Example: `labdb.resolve_flag(lab, "chaos", week=8, kind="drift", reason="thermostat replaced")`
+    """
     return _decide(lab, experiment, "resolved", reason, culture, kind, ids, revision, moment)
 
 
@@ -216,17 +207,23 @@ def _decide(
     reason = clean_reason(reason, "A decision on a flag")
     _check_kind(kind)
     if not (ids or any_given(moment)):
-        raise LabError("Say which flag: give its culture and week, or its id as labdb flags shows it.")
+        raise LabError(
+            "Say which flag: give its culture and week, or its id.",
+            WayOut("List the flags", "list_flags", experiment=experiment),
+        )
     # Other writers need not wait for the whole record to be checked: an id vouches for its evidence.
     flags = [] if culture is not None and any_given(moment) else list_flags(lab, experiment)
     with writing(lab, experiment) as transaction:
-        name = None if culture is None else culture_named(transaction.experiment, culture)
-        day = (
-            day_of(transaction.experiment.protocol, moment, past_the_end=True) if any_given(moment) else None
-        )
+        name = day = None
+        if culture is not None:
+            name = culture_named(transaction.experiment, culture)
+        if any_given(moment):
+            day = day_of(transaction.experiment.protocol, moment, past_the_end=True)
         for census in censuses.current(transaction, [name], day, day) if name and day is not None else ():
             if revision not in (None, census.revision):
-                raise Conflict(f"That census was changed by {census.user}. Read its flags again.")
+                raise Conflict(
+                    f"That census was changed by {census.user}. Read its flags again.", cause="changed"
+                )
             flags = assess(transaction, census).flags
         decided = decisions.decided(transaction)
         chosen = {
@@ -235,7 +232,7 @@ def _decide(
             if (flag.id in ids or not ids) and flag.id not in decided
             if name in (None, flag.culture) and day in (None, flag.day) and kind in (None, flag.kind)
         }
-        missing = [each for each in ids if each not in chosen]
+        missing = [wanted for wanted in ids if wanted not in chosen]
         if missing or not chosen:
             which = [
                 f"with the id '{missing[0][:40]}'" if missing else "",
@@ -243,7 +240,10 @@ def _decide(
                 "" if day is None else f"at {when(day)}",
             ]
             what = " ".join(filter(None, [kind, "flag", *which]))
-            raise NotFound(f"There is no open {what}. labdb flags lists those that are open.")
+            raise NotFound(
+                f"There is no open {what}.",
+                WayOut("List those that are open", "list_flags", experiment=experiment),
+            )
         decisions.decide(transaction, chosen.values(), decision, reason)
         decided = decisions.decided(transaction)
     return [_as_decided(flag, decided[flag.id]) for flag in chosen.values()]
@@ -254,7 +254,7 @@ def flag_sections(lab: Lab, experiment: str) -> "list[Section]":
     from labdb.report.sections.flags import flags_section, log_section
 
     record, flags, log = _everything(lab, experiment)
-    return [flags_section(record, flags), log_section(record, log, flags)]
+    return [flags_section(record, flags, missing_basis(lab, experiment)), log_section(record, log, flags)]
 
 
 def _check_kind(kind: str | None) -> None:

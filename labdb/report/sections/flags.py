@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from labdb.advice import Message
 from labdb.analysis.flags.flag import KINDS, Flag
 from labdb.experiment.events import Event
 from labdb.experiment.record import Record
@@ -15,33 +16,31 @@ from labdb.words import amount, listing, number, week_of, when
 _MEANINGS = {
     "balance": "the counts cannot have come from what was returned",
     "repeat": "the counts are the same as others",
-    "forecast": "the counts are unlikely under the one-step forecast",
+    "forecast": "the counts are unlikely under the one-step forecast, or out of all proportion",
     "counting": "a weight or a second count casts doubt on the count",
-    "drift": "errors of one sign build up",
+    "drift": "a parameter has moved, or errors of one sign build up",
     "protocol": "the census departed from the protocol",
 }
+_MAX_GENERAL = 3
 _STATUSES = ("open", "accepted", "resolved")
 # The kinds of reading that are drawn, at most, and the fewest readings that make a curve.
 _PANELS, _MIN_READINGS = 3, 3
 
 
-def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
+def flags_section(record: Record, flags: Sequence[Flag], unchecked: str | None = None) -> Section:
+    """What is open and what was decided. `unchecked` says which checks could not be made, if any."""
     counted = sum(census.status != "missed" and census.action != "started" for census in record.censuses())
     if not flags:
         text = f"None of the {counted} censuses has a flag." if counted > 1 else "No census has a flag."
-        return Section("Flags", [text])
+        return Section("Flags", [Message(text, unchecked)])
     waiting = sorted(
         (flag for flag in flags if flag.status == "open"), key=lambda flag: flag.level != "alert"
     )
-    doubted = len({(flag.culture, flag.day) for flag in waiting if flag.about_counts})
-    alerts = sum(flag.level == "alert" for flag in waiting)
-    finding = f"No flag is open; {len(flags)} {'was' if len(flags) == 1 else 'were'} accepted or resolved."
-    if waiting:
-        finding = f"{amount(len(waiting), 'flags')} {'is' if len(waiting) == 1 else 'are'} open"
-        finding += f", {alerts} at the level alert." if alerts else "."
-        finding += f" Look first at {_most_pressing(waiting)}."
-    parts: list[Part] = [finding]
-    if doubted:
+    finding = _finding(waiting, len(flags))
+    # What most bottles share says more than any one slip does.
+    general = [flag.message for flag in waiting if flag.parameter or flag.cause == "shared"][:_MAX_GENERAL]
+    parts: list[Part] = [Message(finding, unchecked), *map(Caution, general)]
+    if doubted := len({(flag.culture, flag.day) for flag in waiting if flag.about_counts}):
         share = number(100 * doubted / max(counted, 1), 1)
         parts.append(
             f"The counts of {doubted} of {amount(counted, 'censuses')} ({share}%) are in doubt. "
@@ -78,7 +77,16 @@ def flags_section(record: Record, flags: Sequence[Flag]) -> Section:
         ]
         columns = ["culture", "week", "kind", "message", "decision", "reason"]
         parts.append(Table("flags-decided", "Flags that were accepted or resolved.", columns, lines, most=15))
-    return Section("Flags", parts, [finding])
+    return Section("Flags", parts, [finding, *general[:1]])
+
+
+def _finding(waiting: Sequence[Flag], total: int) -> str:
+    if not waiting:
+        return f"No flag is open; {total} {'was' if total == 1 else 'were'} accepted or resolved."
+    text = f"{amount(len(waiting), 'flags')} {'is' if len(waiting) == 1 else 'are'} open"
+    if alerts := sum(flag.level == "alert" for flag in waiting):
+        text += f", {alerts} at the level alert"
+    return f"{text}. Look first at {_most_pressing(waiting)}."
 
 
 def _most_pressing(flags: Sequence[Flag]) -> str:

@@ -1,4 +1,4 @@
-"""Fits, and what people decided about flags."""
+"""Fits, their seals, and what people decided about flags."""
 
 from sqlalchemy import (
     Column,
@@ -17,6 +17,17 @@ fits = table(
     Column("stage", Text),
     *signed(),
     *required(Text, "sets", "options", "result", "data"),
+    Index(None, "experiment_id"),
+    append_only=True,
+)
+
+# `seen` holds each culture's last day on record when the fit was sealed.
+seals = table(
+    "seals",
+    link("experiment_id", "experiments"),
+    link("fit_id", "fits"),
+    *required(Text, "seen", "reason"),
+    *signed(),
     Index(None, "experiment_id"),
     append_only=True,
 )

@@ -2,13 +2,13 @@
 
 import datetime as dt
 
-from labdb.analysis.flags.record_scan import review_record
+from labdb.analysis.flags.record_scan import RecordReview
 from labdb.analysis.flags.residuals import Survey
 from labdb.experiment.layout import starting_censuses
 from labdb.experiment.lifecycle import confirmed, prescribed
 from labdb.experiment.record import Record
 from labdb.experiment.simulation import draft_experiment
-from labdb.lab.census.flag_context import checker_for
+from labdb.lab.census.flag_context import checker_for, standards_for
 from tests.builders import protocol_text
 
 CHAOS = 'parameters = "chaos-2001-cls"'
@@ -34,8 +34,9 @@ def record_of(*cultures, text=None, rules="", extra=CHAOS, **design):
     return Record(experiment, series)
 
 
-def flags_in(record, fitted=None):
-    return list(review_record(checker_for(record.experiment, fitted), record, TODAY).all_flags())
+def flags_in(record, fitted=None, sealed=()):
+    checker, baselines = standards_for(record.experiment, fitted, sealed)
+    return RecordReview(checker, record, TODAY, baselines).all_flags()
 
 
 def flags_of(*cultures, **design):

@@ -2,6 +2,7 @@ import pytest
 
 from labdb.analysis.flags.balance import limits_of
 from labdb.models.catalogue import get_model
+from labdb.protocol.load import parse_protocol, read_protocol_text
 from tests.analysis.flags.cases import CHAOS, WEEK_2, WEEK_4, flags_of, places
 from tests.builders import BOTH_RATES
 
@@ -51,13 +52,14 @@ def test_there_is_no_balance_across_a_gap_or_off_the_models_step():
 
 
 def test_limits_follow_from_a_models_flows():
-    limits = [(each.stages, each.sources, each.floor) for each in limits_of(get_model("freemani"), 14)]
-    assert limits == [
+    protocol = parse_protocol(read_protocol_text("freemani"))
+    limits = limits_of(protocol, [get_model("freemani")])
+    assert [(limit.counts, limit.sources, limit.floor) for limit in limits] == [
         (("L2", "P"), ("L1", "L2"), False),
         (("A", "dead"), ("P", "A"), False),
         (("A", "dead"), ("A",), True),
     ]
-    assert limits_of(get_model("ricker"), 14) == []
+    assert limits_of(protocol, [get_model("ricker")]) == []
 
 
 @pytest.mark.parametrize("extra", ["", CHAOS])

@@ -33,7 +33,7 @@ def test_with_no_slip_to_name_the_flag_gives_counted_expected_interval_and_basis
 
 
 def test_a_count_a_little_outside_is_a_check_and_names_no_slip():
-    (flag,) = flags_of([(4, 135, 102, 1)])
+    (flag,) = flags_of([(4, 128, 102, 1)])
     assert (flag.level, flag.cause) == ("check", None)
 
 
