@@ -4,6 +4,7 @@ from .advice import Message as Message
 from .advice import WayOut as WayOut
 from .analysis.fitting.contrasts import Contrast as Contrast
 from .analysis.fitting.estimates import Estimate as Estimate
+from .analysis.flags.baseline import Seal as Seal
 from .analysis.flags.flag import Assessment as Assessment
 from .analysis.flags.flag import Flag as Flag
 from .errors import Conflict as Conflict
@@ -25,6 +26,7 @@ from .experiment.repeats import RepeatCount as RepeatCount
 from .experiment.trail import AuditEntry as AuditEntry
 from .experiment.which_held import WhichHeld as WhichHeld
 from .experiment.workload import Workload as Workload
+from .importer.refusals import ImportRefusal as ImportRefusal
 from .importer.summary import ImportSummary as ImportSummary
 from .lab.amendments import amend_experiment as amend_experiment
 from .lab.amendments import preview_amendment as preview_amendment
@@ -35,6 +37,12 @@ from .lab.analysis.dynamics import map_dynamics as map_dynamics
 from .lab.analysis.dynamics import observe_dynamics as observe_dynamics
 from .lab.analysis.dynamics import predict_treatments as predict_treatments
 from .lab.analysis.dynamics import scan_dynamics as scan_dynamics
+from .lab.analysis.dynamics_results import CycleList as CycleList
+from .lab.analysis.dynamics_results import Dynamics as Dynamics
+from .lab.analysis.dynamics_results import DynamicsMap as DynamicsMap
+from .lab.analysis.dynamics_results import DynamicsScan as DynamicsScan
+from .lab.analysis.dynamics_results import ObservedDynamics as ObservedDynamics
+from .lab.analysis.dynamics_results import Predictions as Predictions
 from .lab.analysis.extinction import Extinction as Extinction
 from .lab.analysis.extinction import extinction as extinction
 from .lab.analysis.fitting import Comparison as Comparison
@@ -51,10 +59,15 @@ from .lab.analysis.power import power as power
 from .lab.analysis.reporting import report_html as report_html
 from .lab.analysis.reporting import report_pdf as report_pdf
 from .lab.analysis.reporting import write_report as write_report
+from .lab.analysis.sealing import SealScore as SealScore
+from .lab.analysis.sealing import list_seals as list_seals
+from .lab.analysis.sealing import score_seal as score_seal
+from .lab.analysis.sealing import seal_fit as seal_fit
 from .lab.analysis.simulation import Rehearsal as Rehearsal
 from .lab.analysis.simulation import rehearse as rehearse
 from .lab.analysis.simulation import simulate as simulate
 from .lab.analysis.simulation import store_rehearsal as store_rehearsal
+from .lab.analysis.stability import Stability as Stability
 from .lab.analysis.stability import stability as stability
 from .lab.analysis.stationary import Stationary as Stationary
 from .lab.analysis.stationary import stationary as stationary

@@ -5,8 +5,8 @@ and names the use case and the arguments that would do it:
 
     Message("Zero has no logarithm.", WayOut("Use the square-root scale", noise="sqrt"), cause="zero-on-log")
 
-As a string that reads "Zero has no logarithm. Use the square-root scale." The terminal adds
-"(--noise sqrt)", Python adds "(noise='sqrt')", and a page may add a button.
+As a string that reads "Zero has no logarithm. Use the square-root scale." Python adds
+"(noise='sqrt')", the terminal adds its option for that, and a page may add a button.
 """
 
 from collections.abc import Callable, Iterable
@@ -29,7 +29,7 @@ class WayOut:
         return f"WayOut({self.text!r}, {self.action!r}, **{self.arguments!r})"
 
 
-# How a front end spells a way out, such as "--noise sqrt"; empty if it has no spelling for it.
+# How a front end spells a way out, such as a keyword or an option; empty if it has no spelling for it.
 Spelling = Callable[[WayOut], str]
 
 

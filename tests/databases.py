@@ -13,7 +13,6 @@ from sqlalchemy import MetaData, make_url, select
 from labdb.lab.session import init_lab, open_lab
 from labdb.store.connection import Database
 from labdb.store.copy import copy_rows
-from labdb.store.migrate import upgrade
 from labdb.store.tables import HEAD
 
 SERVER = os.environ.get("LABDB_TEST_POSTGRES")
@@ -167,10 +166,7 @@ def thaw(new_database, backend):
 @pytest.fixture
 def filled(thaw):
     """The address of a lab with rows in every table; tests/store/freeze.py says what they are."""
-    where = thaw("0001")
-    with closing(Database(where)) as opened:
-        upgrade(opened, back_up=False)
-    return where
+    return thaw(HEAD)
 
 
 @pytest.fixture

@@ -38,6 +38,7 @@ COMMANDS = {
     "Analysis": {
         "fit": "fit fits",
         "compare": "compare",
+        "seal": "seal",
         "forecast": "forecast",
         "dynamics": "dynamics",
         "stability": "stability",

@@ -92,7 +92,7 @@ def _cell(value: object) -> str:
 
 
 def _is_number(cell: str) -> bool:
-    return not cell.strip("0123456789+-.,e%")
+    return not cell.strip("0123456789+-.,e%~")
 
 
 @contextmanager

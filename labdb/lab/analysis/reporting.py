@@ -10,6 +10,7 @@ from labdb.exporter.csv_file import csv_text
 from labdb.lab.analysis.dynamics import dynamics_sections
 from labdb.lab.analysis.extinction import extinction_sections
 from labdb.lab.analysis.fitting import fit_sections
+from labdb.lab.analysis.sealing import seal_sections
 from labdb.lab.analysis.stability import stability_sections
 from labdb.lab.analysis.stationary import stationary_sections
 from labdb.lab.census.flags import flag_sections, list_flags, one_step_forecasts
@@ -48,7 +49,7 @@ def build_report(lab: Lab, experiment: str) -> Document:
     forecasts = {} if design.landscapes else one_step_forecasts(lab, experiment)
     opening = design_section(record, today, history)
     series = series_section(record, forecasts, flagged)
-    fit = gathered("Fit", fit_sections)
+    fit = [*gathered("Fit", fit_sections), *gathered("Sealed prediction", seal_sections)]
     dynamics = gathered("Dynamics", dynamics_sections)
     from_counts = [
         *gathered("Stability", stability_sections),

@@ -11,7 +11,7 @@ from labdb.store.tables.columns import metadata
 __all__ = ["accounts", "analysis", "attachments", "bench", "censuses", "experiments", "imports", "metadata"]
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
-HEAD = "0007"
+HEAD = "0002"
 # Not Alembic's default name, so that another program's database is never taken for ours.
 VERSION_TABLE = "labdb_version"
 
