@@ -281,6 +281,3 @@ class FitResult:
     def restored(cls, options: Any, result: Mapping[str, Any], data: Mapping[str, Any]) -> Self:
         """The fit whose `stored` form this is, from this release or an earlier one."""
         return cls(**stored_form.read(cls, options, result, data))
-
-
-Fit = FitResult

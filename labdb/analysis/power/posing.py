@@ -161,7 +161,9 @@ class Posing:
         question = DifferenceQuestion(parameter, value, difference, level, against)
         posed = Posed(question, sets, replace(self.options, by=by, separate=separate), tuple(fitted))
         if mixed := self._differing(levels[against]) or self._differing(levels[level]):
-            warning = f"Within a {by} the true {listing(mixed)} vary with another factor, which the fit ignores."
+            warning = (
+                f"Within a {by} the true {listing(mixed)} vary with another factor, which the fit ignores."
+            )
             return posed._replace(warning=warning)
         return posed
 

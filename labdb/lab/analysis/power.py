@@ -151,7 +151,11 @@ def power(
         lost=lost,
         designs=designs,
         method=method_of(scenario, truth.origin, whence),
-        warnings=[*truth.warnings, *filter(None, [posed.warning]), *_warnings(designs, posed.question.parameter)],
+        warnings=[
+            *truth.warnings,
+            *filter(None, [posed.warning]),
+            *_warnings(designs, posed.question.parameter),
+        ],
     )
 
 

@@ -57,7 +57,7 @@ def truth_from_pilot(
     """A fit's values and noise. A treatment that the pilot lacks takes its pooled values."""
     if isinstance(pilot, str):
         if lab is None:
-            raise LabError("A pilot that is given by name needs its lab.", WayOut("Give that too", lab=...))
+            raise LabError("A pilot that is given by name needs its lab. Give that too.", cause="no-lab")
         pilot = get_fit(lab, pilot)
     sets = {}
     for name, treatment in plan.crossed.items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from labdb.advice import Message, WayOut
 from labdb.analysis.persistence.stationary import Settled, StationaryResult, predicted_gamma, settled
-from labdb.analysis.stability.series import Series
+from labdb.analysis.stability.series import StageSeries
 from labdb.errors import LabError
 from labdb.experiment.record import Record
 from labdb.experiment.schedule import day_of
@@ -96,7 +96,7 @@ def _counts_by_treatment(record: Record, stage: str, from_day: int) -> dict[str,
     for name, censuses in record.series.items():
         culture = record.experiment.cultures[name]
         running = [census for census in censuses if culture.runs_on(census.day)]
-        groups.setdefault(culture.treatment, []).append(Series.of(running, stage, from_day).counts)
+        groups.setdefault(culture.treatment, []).append(StageSeries.of(running, stage, from_day).counts)
     order = list(record.experiment.protocol.crossed)
     return dict(sorted(groups.items(), key=lambda group: order.index(group[0])))
 
