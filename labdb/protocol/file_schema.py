@@ -114,7 +114,7 @@ class Factor(Table):
 
 
 class ProtocolFile(Settings):
-    """A labdb protocol: the design of an experiment, and the rules that its cultures live under."""
+    """A protocol: the design of an experiment, and the rules that its cultures live under."""
 
     name: Name = required_key("The protocol's short name.")
     title: str = key("Its title in reports.", "")

@@ -30,7 +30,7 @@ def json_schema() -> JsonObject:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **definitions.pop(ProtocolFile.__name__),
-        "title": "labdb protocol",
+        "title": "A protocol for labdb",
         "$defs": definitions,
     }
 

@@ -60,13 +60,14 @@ def worked(lab):
 
 
 def essence(lab, name):
-    """All of the record but the trail."""
+    """All of the record but the trail: who stored each part, and when."""
     record = load_record(lab, name)
     versions = [(each.from_day, each.text) for each in record.experiment.versions]
     censuses = [
         replace(each, revision=1, action="", user="", at=None, reason="") for each in record.censuses()
     ]
-    return record.experiment.to_json() | {"name": None}, versions, censuses
+    shifts = [replace(shift, user="", at=None) for shift in record.experiment.shifts]
+    return record.experiment.to_json() | {"name": None, "shifts": shifts}, versions, censuses
 
 
 def assert_comes_back(lab, name, format, tmp_path):

@@ -83,7 +83,7 @@ def _given_roles(options: Options) -> dict[str, str]:
     counts = [part for text in options.stages.values() for part in (text, *text.split("+"))]
     given = {folded(name): "given" for name in (*options.culture, *counts, *options.initial, *options.final)}
     given |= {folded(options.time or ""): "time", folded(options.count_column or ""): "count"}
-    del given[""]
+    given.pop("", None)
     return given
 
 
