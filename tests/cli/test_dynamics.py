@@ -79,8 +79,10 @@ def test_an_experiment_gives_each_treatment_under_its_own_rates(strain):
     shown = strain.json("dynamics", "show", "x")
     assert [(each["treatments"], each["attractor"]["period"], each["data"]["agree"]) for each in shown] == [
         (["control"], 1, True),
-        (["=half"], 2, True),
+        (["=half"], 2, None),
     ]
+    # Two noisy cultures, close to the bifurcation.
+    assert shown[1]["data"]["why_not"].startswith("these data cannot tell it from a stable equilibrium")
     assert all(each["simulated"] for each in shown)
     assert "x (simulated), =half" in strain("dynamics", "show", "x", "--treatment", "=half").stdout
 

@@ -11,7 +11,6 @@ from labdb.lab.analysis.stability import stability_sections
 from labdb.lab.census.series import get_history
 from labdb.lab.importing.examples import DROSOPHILA_TESTS, load_drosophila
 from labdb.lab.session import open_lab
-from labdb.protocol.load import read_protocol_text
 from labdb.report.style import Plot
 
 FAST = ("--refits", 100)
@@ -129,12 +128,8 @@ def test_bad_options_are_refused(cli, options, message):
 
 
 def test_the_metapopulation_shows_its_food_effect_from_first_census_to_report(cli):
-    levels = '[{ name = "HL", parameters = "drosophila-hl" }, { name = "LH", parameters = "drosophila-lh" }]'
-    text = 'model = "ricker"\n' + read_protocol_text("drosophila-metapopulation").replace(
-        '["HL", "LH"]', levels
-    )
     with open_lab() as lab:
-        store_rehearsal(lab, rehearse(text=text, seed=1), "rings")
+        store_rehearsal(lab, rehearse("drosophila-metapopulation", seed=1), "rings")
     found = cli.json("stability", "rings", *FAST)
     assert (found["simulated"], found["unit"], len(found["rings"])) == (True, "block", 16)
     modulus = next(each for each in found["comparisons"] if each["measure"] == "modulus")

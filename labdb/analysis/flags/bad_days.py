@@ -8,6 +8,7 @@ import numpy as np
 from labdb.advice import Message, WayOut
 from labdb.analysis.flags.drift import CAP, MIN_ERRORS, direction, telling_errors
 from labdb.analysis.flags.flag import Flag, fingerprint
+from labdb.analysis.flags.predictive import Mask
 from labdb.analysis.flags.residuals import Survey
 from labdb.words import some_of, when
 
@@ -27,9 +28,10 @@ class BadDay(NamedTuple):
     columns: list[int]
 
 
-def bad_days(survey: Survey) -> list[BadDay]:
-    """From a survey of the whole experiment, the earliest first."""
-    errors, cultures = np.clip(telling_errors(survey), -CAP, CAP), survey.experiment.cultures
+def bad_days(survey: Survey, explained: Mask | bool = False) -> list[BadDay]:
+    """From a survey of the whole experiment, the earliest first; without the errors `explained` already."""
+    errors = np.where(explained, np.nan, np.clip(telling_errors(survey), -CAP, CAP))
+    cultures = survey.experiment.cultures
     by_day: dict[tuple[int, int], list[int]] = {}
     for row in np.flatnonzero((errors == errors).any(axis=1)).tolist():
         census = survey.rows[row]

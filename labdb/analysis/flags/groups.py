@@ -28,9 +28,13 @@ def groups_of(experiment: Experiment, cultures: Sequence[str]) -> list[CultureGr
     divisions: dict[str, dict[str, list[str]]] = {}
     for name in cultures:
         bottle = experiment.cultures[name]
-        levels = {"treatment": bottle.treatment}
-        for factor, level in experiment.treatment(name).factors.items():
-            levels[factor if factor != "treatment" else "the treatments named"] = level
+        # Where two ways give the same group, the first names it.
+        levels = {
+            factor if factor != "treatment" else "the treatments named": level
+            for factor, level in experiment.treatment(name).factors.items()
+            if factor != "treatment" or level != bottle.treatment
+        }
+        levels["treatment"] = bottle.treatment
         if bottle.block:
             levels["block"] = bottle.block
         else:

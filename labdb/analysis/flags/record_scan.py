@@ -11,6 +11,7 @@ from labdb.analysis.flags.bad_days import BadDay, bad_days, day_flags
 from labdb.analysis.flags.baseline import Baseline
 from labdb.analysis.flags.flag import Flag
 from labdb.analysis.flags.parameter_drift import Move, parameter_moves
+from labdb.analysis.flags.predictive import Mask
 from labdb.analysis.flags.raise_flags import Review
 from labdb.analysis.flags.repeats import Key, Order, first_twin, is_telling, key_of
 from labdb.analysis.flags.residuals import Checker, Survey
@@ -58,8 +59,9 @@ class RecordReview(Review):
         findings = []
         for drifts in self.drifts:
             for move in parameter_moves(drifts, days):
-                explained = [day for day in days if _explains(move, day)]
-                days = [day for day in days if day not in explained]
+                left = {day.flag.id for day in bad_days(self.survey, self._errors_of(move))}
+                explained = [day for day in days if day.flag.id not in left]
+                days = [day for day in days if day.flag.id in left]
                 runs = tuple(self._runs_within(move, by_row))
                 # Where one culture is a group by itself, its own flag is the one that the bench has shown.
                 if not (runs and move.cultures == 1):
@@ -68,6 +70,11 @@ class RecordReview(Review):
         findings += day_flags(self.survey, days)
         covered = {name for finding in findings for name in finding.covers}
         return [flag for flags in by_row for flag in flags if flag.id not in covered] + findings
+
+    def _errors_of(self, move: Move) -> Mask:
+        """The errors that a move explains: (rows, stages)."""
+        begun = np.array([census.day >= (move.flag.since_day or 0) for census in self.survey.rows])
+        return np.outer(move.rows & begun, move.stages)
 
     def _runs_within(self, move: Move, by_row: list[list[Flag]]) -> Iterator[str]:
         for row in np.flatnonzero(move.rows).tolist():
@@ -88,11 +95,6 @@ class RecordReview(Review):
             covers = tuple(flag.id for row in alone for flag in by_row[row] if fault.explains(flag))
             if covers:
                 yield shared_flag(self.survey, SharedFault(fault, rows), covers)
-
-
-def _explains(move: Move, day: BadDay) -> bool:
-    begun = day.flag.day >= (move.flag.since_day or 0)
-    return bool(begun and move.rows[day.rows].mean() >= 0.5 and move.stages[day.columns].all())
 
 
 class _InMemory:

@@ -21,6 +21,8 @@ LEVEL = 0.99
 # Autocorrelations are taken at these lags and at the predicted period, up to a third of the longest run.
 _LAGS = (1, 2, 3, 4, 6, 8, 12)
 _HORIZON = 3
+# Errors are searched for a rhythm up to this lag.
+_LONGEST_MEMORY = 24
 # On the square root of a count: an error of forecast this small is rounding, even for a stage without noise.
 _ROUNDING = 0.1
 
@@ -56,7 +58,7 @@ class _Statistic:
 
 def features_of(regime: Regime, noisy: Noisy, runs: Sequence[Run], period: int | None) -> list[Feature]:
     """Each stage's mean and one-step error; and for the stage that varies most, its spread, its
-    autocorrelations, and the bias and later error of its forecasts.
+    autocorrelations, and the bias, autocorrelation and later error of its forecasts.
     """
     paths = _Paths(regime, noisy, runs)
     with quietly():
@@ -120,13 +122,26 @@ class _Paths:
                 continue
             rows = list(range(self.stages)) if ahead == 1 else [main]
             for row in rows:
-                errors = (np.sqrt(self.states[row, ahead:]) - np.sqrt(forecast[row]))[self.known[ahead - 1 :]]
+                misses = np.sqrt(self.states[row, ahead:]) - np.sqrt(forecast[row])
+                errors = misses[self.known[ahead - 1 :]]
                 size = np.sqrt((errors**2).mean(axis=0))
                 statistics.append(_Statistic(row, f"{ahead}-step error", size, _ROUNDING))
                 if (ahead, row) == (1, main):
                     bias = errors.mean(axis=0)
                     statistics.append(_Statistic(row, "1-step bias", bias, bounds=(-np.inf, np.inf)))
+                    statistics.append(_Statistic(row, "error autocorrelation", self._memory(misses)))
         return statistics
+
+    def _memory(self, errors: Array) -> Array:
+        """The root mean square of the errors' autocorrelations. A cycle that the model lacks shows here."""
+        # By their signs, so that the few largest counts do not speak for all. An empty bottle has none.
+        signs = np.sign(errors) * self.known[..., None]
+        count = np.maximum(np.abs(signs).sum(axis=(0, 1)), 1)
+        signs -= np.abs(signs) * signs.sum(axis=(0, 1)) / count
+        lags = range(1, min(max(len(signs) // 3, 1), _LONGEST_MEMORY) + 1)
+        products = np.array([np.einsum("tro,tro->o", signs[lag:], signs[:-lag]) for lag in lags])
+        memory: Array = np.sqrt((products**2).mean(axis=0) / count / self.known.sum())
+        return memory
 
 
 def _ranges(simulated: Array, slack: Array) -> tuple[Array, Array]:

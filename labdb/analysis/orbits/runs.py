@@ -47,7 +47,7 @@ class Run:
 def runs_of(record: Record, regime: Regime) -> dict[str, list[Run]]:
     """By culture of the regime's treatments. A missed census or count, or other rates, end a run."""
     return {
-        name: [run for part in _unbroken(series, regime) if (run := _run(record, part, regime))]
+        name: [run for part in _unbroken(record, series, regime) if (run := _run(record, part, regime))]
         for name, series in record.series.items()
         if record.experiment.cultures[name].treatment in regime.treatments
     }
@@ -58,7 +58,7 @@ def _stages(census: Census, regime: Regime) -> list[int | None]:
     return [counts.get(stage) for stage in regime.model.stages]
 
 
-def _unbroken(series: list[Census], regime: Regime) -> list[list[Census]]:
+def _unbroken(record: Record, series: list[Census], regime: Regime) -> list[list[Census]]:
     def under_rates(census: Census) -> bool:
         return {name: rate for name, rate in census.rates.items() if name in regime.values} == regime.rates
 
@@ -66,9 +66,11 @@ def _unbroken(series: list[Census], regime: Regime) -> list[list[Census]]:
     for census in series:
         if census.status == "missed" or None in _stages(census, regime):
             continue
-        if parts and census.day - parts[-1][-1].day == regime.model.interval_days and under_rates(census):
+        steps = (census.day - parts[-1][-1].day) / regime.model.interval_days if parts else np.inf
+        if steps == 1 and under_rates(census):
             parts[-1].append(census)
-        else:
+        # A count between two steps breaks nothing, so long as the bottle was left as it was.
+        elif steps >= 1 or census.rates or _nudged(record, census):
             parts.append([census])
     return [part for part in parts if len(part) > 1 or under_rates(part[0])]
 

@@ -130,10 +130,12 @@ def test_agreement_is_found_for_the_predicted_attractor_and_not_for_others():
 
 
 def test_where_noise_hides_the_difference_the_data_cannot_tell():
-    close = ricker(1.9, variance=0.05)
-    verdicts = [judge(close)(runs_under(close, 1, 12, np.random.default_rng(seed))) for seed in range(6)]
+    # Ten steps give r to ± √((1 - 0.7²) / 10) = 0.23, so r = 2.04 is ruled out about half the time.
+    close = replace(ricker(1.7, variance=0.05), start=np.array([500.0]))
+    judged = judge(close)
+    verdicts = [judged(runs_under(close, 1, 10, np.random.default_rng(seed))) for seed in range(20)]
     untold = [verdict for verdict in verdicts if "cannot tell it from a stable 2-cycle" in verdict.why_not]
-    assert len(untold) >= 3 and all(verdict.agrees is None for verdict in untold)
+    assert 5 <= len(untold) <= 17 and all(verdict.agrees is None for verdict in untold)
 
 
 def test_a_period_is_named_only_if_most_plausible_values_give_it():
