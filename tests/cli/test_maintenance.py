@@ -34,6 +34,7 @@ def test_check_exits_with_1_on_damage_and_says_where(cli):
         "revisions": 4,
         "replayed": 0,
         "problems": [],
+        "warnings": [],
     }
     tamper("lab.db", "revisions", "UPDATE revisions SET counted_by = 'me' WHERE id = 2")
     result = cli("check", code=1)

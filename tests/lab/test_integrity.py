@@ -29,7 +29,7 @@ def found(lab):
 
 def test_a_lab_with_one_of_everything_is_sound(filled_lab):
     check = check_lab(filled_lab)
-    assert (check.problems, check.experiments) == ([], 4)
+    assert (check.problems, check.experiments) == ([], 5)
     # Three counts at week 2, and one at week 4 that was then moved.
     assert check_lab(filled_lab, "bench").replayed == 5
     with pytest.raises(NotFound):

@@ -35,7 +35,7 @@ def ruin_index(path):
 def test_a_backup_is_a_lab_with_every_row(filled_lab, filled):
     made = backup_lab(filled_lab)
     assert contents(made.database) == contents(filled)
-    assert made.rows["experiments"] == 4
+    assert made.rows["experiments"] == 5
     assert lab_info(filled_lab).backups == [Path(made.database)]
     with open_lab(made.database, "tech") as lab:
         assert check_lab(lab).ok

@@ -60,7 +60,7 @@ def test_the_findings_warn_of_a_poor_fit_before_they_give_its_predictions(lab, r
     labdb.fit(lab, "x")
     told = findings(lab, "x")
     assert "explains none of the variation in L" in told
-    assert told.index("with care: c_el is on a bound; its residuals fail") < told.index("The model predicts")
+    assert told.index("with care: c_el is on a bound; its residuals fail") < told.index("the model predicts")
 
 
 def test_sixty_short_series_take_one_figure_and_no_long_table(lab, real_file):
@@ -75,10 +75,10 @@ def test_sixty_short_series_take_one_figure_and_no_long_table(lab, real_file):
     assert "up to day 133" in report.sections[0].parts[0].items[0]
 
 
-def test_empty_sections_are_gathered_under_one_heading(lab):
-    labdb.create_experiment(lab, "x", "refuges")
+def test_a_section_with_nothing_to_show_is_left_out(lab):
+    labdb.create_experiment(lab, "x", "food-regimes")
     titles = [section.title for section in build_report(lab, "x").sections]
-    assert titles == ["Findings", "Design and methods", "Nothing to show", "To reproduce this"]
+    assert titles == ["Findings", "Design and methods", "To reproduce this"]
 
 
 @pytest.mark.parametrize("lines", range(30, 44))
@@ -90,11 +90,11 @@ def test_a_heading_and_its_opening_stay_on_the_page_of_their_figure(lines):
     assert "The caption." in page
 
 
-def test_on_day_one_each_section_says_why_it_is_empty(lab):
+def test_on_day_one_the_report_says_that_nothing_is_counted(lab):
     labdb.create_experiment(lab, "x", "refuges")
     text = Page(labdb.report_html(lab, "x")).text
     assert "21 cultures are set up, and none has been counted yet." in text
-    assert "no series to draw" in text
+    assert "Predicted dynamics" in text
     assert not re.search(r"\bnan\b|None", text)
 
 
