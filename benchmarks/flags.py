@@ -3,14 +3,15 @@
 Slips are put, one at a time, into seeded simulations of hunt-for-chaos, and judged as at the bench:
 about half of the other bottles are counted, and a bottle taken by mistake is not yet. The baseline is
 a plain χ² test of L and P on the square-root scale, with the true parameters and Σ; it is not marked
-down for slips in A, which it does not see.
+down for slips in A, which it does not see. False flags are also counted in every treatment of every
+shipped protocol.
 """
 
 import argparse
 import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 from random import Random
 
 import numpy as np
@@ -26,6 +27,7 @@ from labdb.lab.analysis.fitting import fitted_sets
 from labdb.lab.census.flag_context import checker_for
 from labdb.models.lpa import MODEL
 from labdb.models.sets import get_parameter_set
+from labdb.protocol.load import parse_protocol, read_protocol_text, shipped_protocols
 from tests.builders import simulated_record
 
 TARGETS = {"swap": 98, "digit-added": 99, "digit-dropped": 98, "other-bottle": 93}
@@ -162,6 +164,8 @@ def show(hits, tries, treatments):
     plain = "".join(f"{rate('baseline', kind):15.1f}" for kind in TARGETS)
     print(f"{'baseline':12}{rate('baseline', 'clean'):9.2f}{'':7}{plain}")
     verdict("clean censuses with a forecast flag, %", rate("forecast", "clean"), at_most=2.5)
+    worst = max(rate("forecast", "clean", group=group) for group in treatments)
+    verdict("the same in the worst treatment, %", worst, at_most=2.5)
     verdict("clean censuses with an alert of any kind, %", rate("alert", "clean"), at_most=0.3)
     for kind, target in TARGETS.items():
         verdict(f"{kind} caught, %", rate("caught", kind), at_least=target)
@@ -173,15 +177,42 @@ def show(hits, tries, treatments):
         print(f"clean censuses with a {kind} flag, %: {rate(kind, 'clean'):.2f}")
 
 
+def false_flags(protocol, censuses, fitted=False):
+    """By treatment, the percentage of clean censuses whose counts are flagged; from so many in each."""
+    flagged, counted = Counter(), Counter()
+    for seed in count(1):
+        record = simulated_record(protocol, seed)
+        fit = fitted_sets(fit_record(record, FitOptions(checks=False))) if fitted else None
+        flags = RecordReview(checker_for(record.experiment, fit), record, TODAY).all_flags()
+        doubted = {(flag.culture, flag.day, flag.treatment) for flag in flags if flag.about_counts}
+        flagged.update(treatment for *_, treatment in doubted)
+        for name, series in record.series.items():
+            counted[record.experiment.cultures[name].treatment] += len(series) - 1
+        if min(counted.values()) >= censuses:
+            return {name: 100 * flagged[name] / total for name, total in counted.items()}
+
+
+def show_false_flags(censuses):
+    print(f"\nClean censuses flagged, %, from {censuses} or more in each treatment")
+    for name in shipped_protocols():
+        if parse_protocol(read_protocol_text(name)).model:
+            for fitted in (False, True) if name == "freemani" else (False,):
+                rates = false_flags(name, censuses, fitted)
+                what = f"{name}{', fitted' * fitted}: mean {np.mean([*rates.values()]):.2f}, worst treatment"
+                verdict(what, max(rates.values()), at_most=2.5)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--experiments", type=int, default=8)
     parser.add_argument("--slips", type=int, default=125, help="of each kind, in each experiment")
+    parser.add_argument("--clean", type=int, default=1000, help="censuses in each shipped treatment")
     options = parser.parse_args()
     records = [simulated_record(seed=seed) for seed in range(1, options.experiments + 1)]
     for fitted in (False, True):
         print("\nFitted to the series so far" if fitted else "With the protocol's parameters")
         show(*measure(records, fitted, options.slips), records[0].experiment.protocol.crossed)
+    show_false_flags(options.clean)
 
 
 if __name__ == "__main__":

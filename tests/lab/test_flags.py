@@ -20,9 +20,11 @@ from labdb.lab.census.flags import (
 )
 from labdb.lab.census.series import get_history, load_record
 from labdb.lab.events import add_event, list_events
-from labdb.lab.experiments import create_experiment
+from labdb.lab.experiments import create_experiment, get_experiment
+from labdb.lab.importing.import_file import import_file
 from labdb.lab.session import reading, writing
 from labdb.models.sets import get_parameter_set
+from labdb.protocol.load import shipped_protocols
 from labdb.store import fits
 from tests.analysis.flags.cases import CHAOS, places
 from tests.builders import BOTH_RATES, IN_BOX, protocol_text
@@ -296,3 +298,30 @@ def test_a_bad_event_is_refused(lab, given, words):
     with pytest.raises(LabError, match=words):
         add_event(lab, "temperature", **given)
     assert list_events(lab) == []
+
+
+def test_every_shipped_protocol_flags_900_animals_at_its_first_census(lab):
+    for name in shipped_protocols():
+        create_experiment(lab, name, name, seed=1)
+        design = get_experiment(lab, name)
+        protocol = design.protocol
+        stages = [stage for stage in protocol.stage_names if protocol.counting_of(stage).from_census <= 1]
+        counts = dict.fromkeys([*stages, "dead"], 0) | {stages[-1]: 900}
+        flags = add_census(lab, name, next(iter(design.cultures)), counts, census=1).assessment.flags
+        assert any(flag.about_counts and "900" in flag.message for flag in flags), name
+
+
+def test_desharnais_counts_show_the_copied_row_and_the_impossible_pupae(lab, real_file):
+    import_file(lab, "x", real_file("desharnais-1980-controls.csv"))
+    fit(lab, "x", checks=False)
+    assert places(list_flags(lab, "x")) == [("C", 6, "repeat"), ("B", 34, "balance")]
+
+
+def test_nagys_fast_larvae_are_one_finding_and_adults_that_vanish_keep_their_flags(lab, real_file):
+    import_file(lab, "x", real_file("nagy-lab-pilot.xlsx"), unit="census")
+    flags = list_flags(lab, "x")
+    (shared,) = (flag for flag in flags if flag.culture is None)
+    assert "larvae that grow up faster than the model allows" in shared.message
+    assert len(shared.covers) > 3 * len(flags)
+    # 454 went back, and 267 live and 17 dead were found.
+    assert ("0.5% Nb T2", 16, "balance") in places(flags)

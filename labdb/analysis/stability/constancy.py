@@ -1,4 +1,4 @@
-"""How much numbers vary, whether they die out, and whether the vials of a ring move together."""
+"""How much numbers vary, whether they die out, and whether the parts of a ring or a landscape move together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Constancy:
 
 @dataclass(frozen=True)
 class Synchrony:
-    """One ring, at the censuses at which all its vials were counted.
+    """One ring or landscape, named by `ring`, at the censuses at which all its parts were counted.
 
     `neighbours` and `all_pairs` are mean correlations of the changes from one census to the next.
     `cv_space` is the mean CV across vials, the book's incoherence; `total` describes their sum.
@@ -37,6 +37,7 @@ class Synchrony:
     all_pairs: float | None
     cv_space: float | None
     total: Constancy
+    unit: str = "ring"
 
 
 def constancy(series: StageSeries) -> Constancy:
@@ -53,8 +54,10 @@ def constancy(series: StageSeries) -> Constancy:
     return Constancy(counts.size, mean, cv, index, falls.size, gone)
 
 
-def synchrony(ring: str, treatment: str, cultures: list[str], vials: Sequence[StageSeries]) -> Synchrony:
-    """`vials` are in their order on the ring. A vial that never changes has no correlation."""
+def synchrony(
+    ring: str, treatment: str, cultures: list[str], vials: Sequence[StageSeries], unit: str = "ring"
+) -> Synchrony:
+    """`vials` are in their order. Only a ring's ends meet. A vial that never changes has no correlation."""
     days = reduce(np.intersect1d, (vial.days for vial in vials))
     places = [np.searchsorted(vial.days, days) for vial in vials]
     counts = np.array([vial.counts[at] for vial, at in zip(vials, places, strict=True)])
@@ -68,10 +71,10 @@ def synchrony(ring: str, treatment: str, cultures: list[str], vials: Sequence[St
     if changes.shape[1] >= 3:
         with np.errstate(all="ignore"):
             correlations = np.corrcoef(changes)
-        around = np.arange(len(vials))
-        neighbours = _mean(correlations[around, np.roll(around, 1)])
+        later = np.arange(0 if unit == "ring" else 1, len(vials))
+        neighbours = _mean(correlations[later, later - 1])
         all_pairs = _mean(correlations[np.triu_indices(len(vials), 1)])
-    return Synchrony(ring, treatment, cultures, neighbours, all_pairs, cv_space, constancy(total))
+    return Synchrony(ring, treatment, cultures, neighbours, all_pairs, cv_space, constancy(total), unit)
 
 
 def _changes(series: StageSeries, counts: Array) -> Array:

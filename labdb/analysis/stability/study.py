@@ -1,4 +1,4 @@
-"""The stability of an experiment: its cultures, its rings and the comparison of its treatments."""
+"""The stability of an experiment: its cultures, its rings or landscapes, and the comparison of its treatments."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ MEASURES = {
     "extinctions": "extinctions",
     "modulus": "eigenvalue modulus",
     "synchrony": "synchrony of neighbours",
-    "cv_total": "CV of the ring's total",
+    "cv_total": "CV of the total",
 }
 _MIN_CENSUSES = 3
 
@@ -94,14 +94,15 @@ def study(record: Record, stage: str, options: StabilityOptions) -> StabilityStu
 
 
 def _rings(experiment: Experiment, series: Mapping[str, StageSeries]) -> list[Synchrony]:
-    """Only whole rings: among some of its vials, neighbours would be made of strangers."""
-    members: dict[str, list[str]] = {}
-    for culture in experiment.cultures.values():
-        if culture.ring:
-            members.setdefault(culture.ring, []).append(culture.id)
+    """Only whole rings and landscapes: among some of their parts, neighbours would be made of strangers."""
+    members: dict[tuple[str, str], list[str]] = {}
+    for culture in sorted(experiment.cultures.values(), key=lambda culture: culture.patch or 0):
+        members.setdefault(culture.unit, []).append(culture.id)
     return [
-        synchrony(ring, experiment.cultures[names[0]].treatment, names, [series[name] for name in names])
-        for ring, names in members.items()
+        synchrony(
+            ring, experiment.cultures[names[0]].treatment, names, [series[name] for name in names], unit
+        )
+        for (unit, ring), names in members.items()
         if len(names) > 1 and all(name in series for name in names)
     ]
 

@@ -147,9 +147,8 @@ def rhythm_findings(result: StabilityStudy) -> list[str]:
     if not falls:
         findings.append("No culture died out.")
     if ties := [ring.neighbours for ring in result.rings if ring.neighbours is not None]:
-        findings.append(
-            f"The changes of neighbours on a ring have a median correlation of {median(ties):.2f}."
-        )
+        where = "on a ring" if result.rings[0].unit == "ring" else "in a landscape"
+        findings.append(f"The changes of neighbours {where} have a median correlation of {median(ties):.2f}.")
     return findings
 
 

@@ -92,16 +92,17 @@ def constancy_table(result: StabilityStudy) -> Table:
 
 
 def ring_table(result: StabilityStudy) -> Table:
-    """Each ring's synchrony."""
+    """Each ring's or landscape's synchrony."""
+    unit = result.rings[0].unit if result.rings else "ring"
     rows: list[list[Cell]] = [
         [each.ring, each.treatment, each.neighbours, each.all_pairs, each.cv_space, each.total.cv]
         for each in result.rings
     ]
     caption = (
-        "Synchrony in each ring: the mean correlation of one-step changes between neighbours and between "
-        "all pairs, the mean CV across its vials, and the CV of their total through time."
+        f"Synchrony in each {unit}: the mean correlation of one-step changes between neighbours and between "
+        "all pairs, the mean CV across its cultures, and the CV of their total through time."
     )
-    columns = ["ring", "treatment", "neighbours", "all pairs", "CV across", "CV of total"]
+    columns = [unit, "treatment", "neighbours", "all pairs", "CV across", "CV of total"]
     return _table("rings", caption, columns, rows)
 
 

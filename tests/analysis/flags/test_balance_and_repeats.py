@@ -75,6 +75,13 @@ def test_a_copy_of_an_older_census_is_found_though_the_dead_differ():
     assert places(flags_of(rows, extra="")) == [("1", 6, "repeat")]
 
 
+@pytest.mark.parametrize("extra", ["", CHAOS])
+def test_a_repeat_does_not_hide_more_dead_than_the_bottle_held(extra):
+    repeat, dead = flags_of([WEEK_2, (4, 200, 102, 900)], extra=extra)
+    assert (repeat.kind, dead.kind, dead.level) == ("repeat", "balance", "alert")
+    assert "900 dead adults cannot come from the 200 pupae and 102 adults" in dead.message
+
+
 def test_of_two_bottles_with_the_same_counts_only_the_second_is_flagged():
     (flag,) = flags_of([WEEK_2], [WEEK_2])
     assert (flag.culture, flag.kind, flag.level) == ("2", "repeat", "check")

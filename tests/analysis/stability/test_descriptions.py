@@ -93,6 +93,12 @@ def test_vials_in_step_and_out_of_step_are_told_apart():
     assert apart.cv_space == pytest.approx((400 / 3) ** 0.5 / 20)
 
 
+def test_the_ends_of_a_landscape_are_not_neighbours():
+    up, down = series([10, 30, 10, 30, 10]), series([30, 10, 30, 10, 30])
+    line, ring = (synchrony("1", "t", list("abc"), [up, down, up], unit) for unit in ("landscape", "ring"))
+    assert (line.neighbours, ring.neighbours) == pytest.approx((-1, -1 / 3))
+
+
 def test_a_vial_that_never_changes_has_no_correlation():
     found = synchrony("1", "t", ["a", "b"], [series([1, 5, 2, 7, 3]), series([0] * 5)])
     assert found.neighbours is None
