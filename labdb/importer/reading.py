@@ -37,6 +37,7 @@ from labdb.words import amount, listing, some_of
 _FIRST_ROWS, _FIRST_COLUMNS = 5, 40
 # Each way out of a question is tried before it is offered, unless the file has more rows than this.
 _MAX_TRIED_ROWS = 20_000
+_OF_COUNTS = {"stages", "count_column"}
 
 
 @dataclass
@@ -95,7 +96,8 @@ def _tried(source: Source, options: Options, earlier: Sequence[StoredPlan], part
             ).problems.check()
         except LabError as error:
             further = [way for way in error.ways_out if "all_problems" not in way.arguments]
-            if error.cause == "twice" and len(further) != 1:
+            # Another count would not mend that, so it is no reason to prefer one.
+            if error.cause == "twice" and len(further) != 1 and part.arguments.keys() - _OF_COUNTS:
                 return None
             is_new = len(further) == 1 and further[0].arguments.keys() - part.arguments.keys()
             if is_new and not _is_open(further[0]) and not further[0].action:

@@ -15,6 +15,7 @@ from labdb.errors import LabError
 from tests.importer.sheets import read
 
 CULTURE_WORDS = ["Bottle", "Vial", "ID", "Cage", "Population", "Replicate", "Tank", "Pot", "Box", "Kultur"]
+CULTURE_WORDS += ["Chamber", "Line", "Sample"]
 COUNT_WORDS = ["Adults", "Count", "N", "Offspring", "Aphids", "Cells", "Abundance", "Census", "Density"]
 STAGE_WORDS = [
     {"L": "Larvae", "P": "Pupae", "A": "Adults"},
@@ -62,11 +63,13 @@ def experiment(rng, *, even):
     replicates = rng.randint(2, 4)
     treatments = [name for name in ["hot", "cold", "mild"][: rng.randint(1, 3)] for _ in range(replicates)]
     staggered = not even and unit == "date" and length > 1 and rng.random() < 0.5
+    # Counted a day apart, or spread evenly between two censuses.
+    delay = rng.choice([1, step // replicates])
     series = []
     for number in range(len(treatments)):
         is_empty = number > 1 and rng.random() < 0.08
         own = times[:-1] if not even and length > 3 and rng.random() < 0.1 else times
-        late = number % replicates if staggered else 0
+        late = number % replicates * delay if staggered else 0
         series.append(
             [(t + late, tuple(0 if is_empty else rng.randint(3, 400) for _ in stages)) for t in own]
         )
@@ -113,6 +116,11 @@ def misleading(rng, truth, taken):
         "Observer": lambda c, k, row: rng.choice(["ab", "cd"]),
         "Person": lambda c, k, row: rng.choice(["ab", "cd"]),
         "Mass (mg)": lambda c, k, row: f"{rng.uniform(2, 3):.2f}",
+        "Size": lambda c, k, row: f"{rng.uniform(1, 3):.2f}",
+        "Cumulative count": lambda c, k, row: str(sum(own[-1] for _, own in truth.series[c][: k + 1])),
+        "Incubator": lambda c, k, row: "AB"[(c + k) % 2],
+        "Year": lambda c, k, row: "2025",
+        "Transfer": lambda c, k, row: str(k),
         "Notes": lambda c, k, row: rng.choice(NOTES),
         "Full name": lambda c, k, row: f"{truth.treatments[c]}_{truth.names[c]}",
     }

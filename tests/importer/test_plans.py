@@ -40,6 +40,9 @@ THE_COUNT = {
     "not the last census's": beside("Vial,Gen,Moths,N0", 20, 11, 35, 20, 14, 19),
     "not the room's": beside("Vial,Week,Moths,Draught", 3, 9, 4, 3, 9, 4),
     "not a fraction": beside("Vial,Week,Moths,Wetness", 0.3, 0.9, 0.4, 0.2, 0.5, 0.7),
+    "not the running total": beside("Vial,Week,Moths,Cumulative count", 11, 46, 73, 14, 33, 85),
+    "not R's row names": "X,Vial,Week,Moths|"
+    + "|".join(f"{n},{row}" for n, row in zip((2, 3, 7, 9, 10, 15), BODY.split("|"), strict=True)),
     "a density": f"Flask,Day,Cells per ml|{BODY}",
     "the only one there is": f"Vial,Week,Harvested|{BODY}",
 }
@@ -148,6 +151,13 @@ SIDE_BY_SIDE = {
     "one a column": "Week,a,b,Total|0,11,14,25|1,35,19,54|2,27,52,79",
     "any prefix": "Line,Young_Gen0,Young_Gen1,Young_Gen2|a,11,35,27|b,14,19,52",
     "any suffix": "Jar,wk0.total,wk1.total,wk2.total,wk0.mass,wk1.mass|a,11,35,27,2,3|b,14,19,52,2,4",
+    "headers that R made unique": ",a,,b,|Week,L...2,A...3,L...4,A...5|0,1,11,2,14|1,1,35,2,19|2,1,27,2,52",
+    "a block that lacks a stage": "Week,L_a,P_a,A_a,L_b,A_b|0,1,1,11,2,14|1,1,1,35,2,19|2,1,1,27,2,52",
+    "a word for the time over each block": ",a,b|Date,Census,Census|"
+    "2025-05-05,11,14|2025-05-12,35,19|2025-05-19,27,52",
+    "the unit in the corner": "Week,0,1,2|a,11,35,27|b,14,19,52",
+    "ordinal weeks": "Jar,1st week,2nd week,3rd week|a,11,35,27|b,14,19,52",
+    "transfers beside a round": "Jar,Round,Transfer 1,Transfer 2,Transfer 3|a,1,11,35,27|b,2,14,19,52",
     "months across": "Jar,Nov,Dec,Jan|a,11,35,27|b,14,19,52",
     "dates and counts in pairs": "Jar,Day1,N1,Day2,N2,Day3,N3|a,0,11,7,35,14,27|b,0,14,7,19,14,52",
 }
@@ -237,6 +247,83 @@ def test_a_fault_in_dates_that_are_not_needed_is_a_remark(dates):
 def test_the_weeks_tell_the_order_of_the_dates_beside_them():
     text = rows("Jar,Week,Date,N|a,0,03/01/2025,5|a,1,03/08/2025,6")
     assert read(text).rows[1].date == dt.date(2025, 3, 8)
+
+
+def test_a_vague_word_does_not_outweigh_whole_numbers_unasked():
+    sizes = beside("Vial,Week,Moths,Size", 1.2, 1.4, 1.9, 1.1, 1.3, 1.5)
+    assert offers(rows(sizes))[0] == {"stages": {"A": "Moths"}}
+    assert "'Moths' behaves as one too" in remarks(rows(beside("Vial,Week,Moths,Value", 7, 3, 9, 4, 8, 6)))
+
+
+def test_a_census_listed_twice_does_not_choose_the_count():
+    text = rows("Jar,Day,fit,sick|a,0,9,0|a,7,20,1|a,7,50,1|b,0,9,0|b,7,14,3")
+    assert {"stages": {"A": "fit"}} in offers(text) and {"stages": {"A": "fit+sick"}} in offers(text)
+
+
+def test_tanks_that_take_even_turns_are_asked_about():
+    places = [(food, f"{food}{day // 7 % 2}", day) for day in range(0, 42, 7) for food in "xy"]
+    text = "Treatment,Chamber,Day,N|" + "|".join(f"{food},{own},{day},{day + 5}" for food, own, day in places)
+    assert adults(text, **offers(rows(text))[0])["x1"] == [12, 26, 40]
+
+
+def test_rows_for_each_sex_are_added_up_or_kept_apart():
+    text = rows("Cage,Week,Sex,Count|a,0,M,5|a,0,F,7|a,2,M,8|a,2,F,1")
+    added, apart, _ = offers(text)
+    assert adults(text, **added) == {"a": [12, 9]}
+    assert counts(text, **apart)["a", 0] == {"F": 7, "M": 5}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cage,Week,Adults (Ana),Adults (Bo)|a,0,51,47|a,2,80,82",
+        "Rep,Week,Analyst,N|a,0,Ana,51|a,0,Bo,47|a,2,Ana,80|a,2,Bo,82",
+    ],
+)
+def test_two_peoples_counts_are_offered_as_repeats(text):
+    assert {"repeat_counts": True} in offers(rows(text))
+    first = read(rows(text), repeat_counts=True).rows[0]
+    assert (first.counts, first.repeats[0].counts, first.counted_by) == ({"A": 51}, {"A": 47}, "Ana")
+
+
+def test_a_census_is_not_lost_to_the_wording_of_its_header():
+    assert "'Weke 2' is nearly" in str(refusal(rows("Jar,Week 0,Week 1,Weke 2|a,11,35,27|b,14,19,52")))
+    assert "'Start' gives no time" in remarks(rows("Jar,Start,Week 1,Week 2|a,11,35,27|b,14,19,52"))
+
+
+def test_a_pair_of_counts_in_a_followed_culture_is_pointed_out():
+    assert "only one of 'Nt' and 'Nt1'" in remarks(rows("Vial,Gen,Nt,Nt1|a,0,11,35|a,1,35,27"))
+
+
+def test_other_words_for_the_time_are_taken_or_offered():
+    assert adults(f"Cage,Transfer,N|{BODY}") == adults(f"Cage,Woche,N|{BODY}") == TWO
+    assert offers(rows(f"Cage,Zeit,Tiere|{BODY}")) == [{"time": "Zeit"}]
+
+
+def test_weeks_of_two_years_become_dates():
+    text = rows("Cage,Year,Week,N|a,2024,30,5|a,2025,10,6")
+    days = [row.time for row in read(text, **offers(text)[0]).rows]
+    assert days == [dt.date(2024, 7, 22).toordinal(), dt.date(2025, 3, 3).toordinal()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Flask,Day,Hour,N|a,0,0,5|a,0,12,6|a,1,12,7",
+        "Flask,Date,N|a,2025-03-03 08:00,5|a,2025-03-03 20:05,6|a,2025-03-04 20:00,7",
+        "Flask,Date,Time,N|a,2025-03-03,8:00 am,5|a,2025-03-03,8:00 pm,6|a,2025-03-04,8:00 pm,7",
+    ],
+)
+def test_counts_at_several_hours_of_a_day_are_numbered(text):
+    assert counts(rows(text), **offers(rows(text))[0]) == {
+        ("a", 0): {"A": 5},
+        ("a", 1): {"A": 6},
+        ("a", 3): {"A": 7},
+    }
+
+
+def test_levels_that_differ_only_in_case_are_pointed_out():
+    assert "'Hot' and 'hot' look alike" in remarks(rows("Jar,Treatment,Week,N|a,Hot,0,5|b,hot,0,6"))
 
 
 def test_no_random_file_is_misread():

@@ -73,6 +73,28 @@ def test_a_part_that_is_left_empty_as_a_habit_does_not_lose_its_culture(text):
     assert [own["A"] for own in found.values()] == [10, 24, 10, 21]
 
 
+@pytest.mark.parametrize("mark", ["NA", "-"])
+def test_a_part_that_is_always_marked_missing_loses_its_culture_only_if_that_is_confirmed(mark):
+    text, stages = f"Jar,Day,M,F\na,0,10,{mark}\na,7,20,{mark}\nb,0,4,5\nb,7,6,7\n", {"A": "M+F"}
+    as_zero, as_missing = offers(text, stages=stages)
+    assert [own["A"] for own in counts(text, stages=stages, **as_zero).values()] == [10, 20, 9, 13]
+    assert [own["A"] for own in counts(text, stages=stages, **as_missing).values()] == [9, 13]
+
+
+def test_a_point_between_commas_may_part_thousands():
+    text = f"{HEAD}\na,0,800\na,2,1.200\n"
+    assert counts(text, **offers(text)[1])["a", 2] == {"A": 1200}
+
+
+def test_codes_are_known_with_their_decimals():
+    assert offers(f"{HEAD}\na,0,20\na,2,-999.9\n") == [{"missing": ["-999.9"]}]
+    assert "9999 is far above" in remarks(f"{HEAD}\na,0,20.0\na,2,9999.0\n")
+
+
+def test_a_header_may_be_a_comment():
+    assert counts("# jar week adults\n1 0 20\n1 2 22\n") == {("1", 0): {"A": 20}, ("1", 2): {"A": 22}}
+
+
 def test_a_sum_listed_twice_is_told_by_its_sums():
     text = "Jar,Day,well,sick\na,0,9,0\na,7,20,1\na,7,50,1\n"
     assert "A 21 there and A 51 here" in str(refusal(text, stages={"A": "well+sick"}))
@@ -127,7 +149,7 @@ def test_a_thousand_problems_are_told_in_twenty_lines_and_can_all_be_had():
 def test_a_list_of_choices_says_if_it_is_cut():
     names = [f"x{letter}" * 2 for letter in "abcdefghijk"]
     error = refusal(f"Jar,Week,{','.join(names)}\na,0,{','.join('5' * len(names))}\n")
-    assert "4 more such choices" in str(error)
+    assert "5 more such choices" in str(error)
 
 
 def test_a_question_shows_the_first_rows_with_the_columns_in_doubt():

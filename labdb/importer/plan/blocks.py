@@ -130,7 +130,9 @@ def affixed_headers(draft: Draft) -> Blocks | None:
     if plain:
         plain |= {i: ("", word) for i in draft.free() if folded(word := draft.table.words[i]) in headers}
     blocks = _grouped(dict(sorted((plain | pairs).items())))
-    if len(blocks.labels) < 2 or any(block.keys() != blocks.columns[0].keys() for block in blocks.columns):
+    are_alike = all(block.keys() == blocks.columns[0].keys() for block in blocks.columns)
+    # One block may lack a stage, as long as each shows the pattern.
+    if len(blocks.labels) < 2 or not (are_alike or min(map(len, blocks.columns)) > 1):
         return None
     if len(blocks.all_columns) < len(plain | pairs):
         return None
@@ -171,12 +173,15 @@ def one_a_column(draft: Draft, times: list[int]) -> Blocks | None:
     if len(treatments) > 1:
         columns = sorted({*columns, *treatments})
     elif not columns:
-        columns = [i for i in unknown if NUMBERED.fullmatch(words[i])]  # 'Temp 25', 'Temp 30'
+        # Levels of a treatment: 'Temp 25', 'Temp 30'; '0 mg', '5 mg'.
+        columns = [i for i in unknown if NUMBERED.fullmatch(words[i]) or words[i][0].isdigit()]
     stems = {i: match[1] for i in columns if (match := NUMBERED.fullmatch(words[i]))}
     are_instars = bool(stems) and all(re.fullmatch("[Ll][1-9]", words[i]) for i in stems)
     if not is_stated and (are_instars or any(stage_suggested(words[i]) for i in columns)):
         return None
     are_names = len(stems) > 1 and not any(hint_of(stem) == "share" for stem in stems.values())
+    if {"L", "A"} <= {stem[:1] for stem in stems.values()} <= {"L", "P", "A"}:
+        are_names = False  # These may be stages, in blocks that do not match.
     has_control = any(_CONTROL.fullmatch(folded(words[i])) for i in columns)
     # Without a name's form, a column must at least behave like a count.
     columns = [

@@ -1,9 +1,12 @@
 """Choosing the plan: the options and the headers propose each part, and the data must bear it out."""
 
+from dataclasses import replace
+
 from labdb.advice import WayOut
 from labdb.errors import LabError
 from labdb.importer.limits import MAX_ROWS
 from labdb.importer.options import Options
+from labdb.importer.plan.calendar import check_hours, check_new_year, join_clock, join_date, join_year
 from labdb.importer.plan.counts import settle_counts
 from labdb.importer.plan.cultures import name_cultures
 from labdb.importer.plan.details import take_details
@@ -13,14 +16,15 @@ from labdb.importer.plan.fill_down import tidy_rows
 from labdb.importer.plan.names import check_names, culture_ids
 from labdb.importer.plan.notation import settle_dates, settle_numbers
 from labdb.importer.plan.side_by_side import stack_side_by_side, stack_timed_blocks
+from labdb.importer.plan.signs import Series
 from labdb.importer.plan.stages import take_stage_columns
-from labdb.importer.plan.times import check_new_year, join_date, settle_time, time_candidates, unit_of
+from labdb.importer.plan.times import settle_time, time_candidates, unit_of
 from labdb.importer.plan.transitions import name_by_row, offer_transitions, take_transitions
-from labdb.importer.plan.wide import take_census_columns
+from labdb.importer.plan.wide import take_census_columns, turn_corner
 from labdb.importer.source.sheets import Source
 from labdb.importer.table.finding import is_one_of_several
 from labdb.importer.table.table import Table
-from labdb.importer.vocabulary.roles import folded
+from labdb.importer.vocabulary.roles import CULTURES, STEPS, folded
 
 
 def new_draft(source: Source, table: Table, options: Options) -> Draft:
@@ -53,6 +57,7 @@ def choose_plan(draft: Draft, source: Source, *, is_export: bool = False) -> Non
     _check_ignored(draft)
     _settle_cultures(draft, source)
     check_new_year(draft)
+    check_hours(draft)
     settle_numbers(draft)
     settle_dates(draft)
     take_factors(draft, culture_ids(draft.table, draft))
@@ -75,10 +80,15 @@ def _settle_layout(draft: Draft) -> list[int]:
     """Return the columns that may hold the time; none if the headers give it."""
     table = draft.table
     join_date(draft)
+    turn_corner(draft)
     times = _unclaimed(draft, time_candidates(draft))
+    if not draft.options.time and (join_year(draft, times) or join_clock(draft, times)):
+        return [len(table.headers) - 1]
     if not times and stack_timed_blocks(draft):
         return _unclaimed(draft, time_candidates(draft))
-    if take_transitions(draft, times) or take_census_columns(draft, times):
+    # 'Round' or 'Transfer' is the time only where the headers give no other.
+    firm = [i for i in times if draft.options.time or draft.role(i) or draft.hint(i) not in STEPS]
+    if take_transitions(draft, firm) or take_census_columns(draft, firm):
         if len(table) * len({moment.value for moment in draft.moments.values()}) > MAX_ROWS:
             raise LabError(f"{table.place} is over the limit of {MAX_ROWS:,} censuses. Split the file.")
         return []
@@ -86,12 +96,29 @@ def _settle_layout(draft: Draft) -> list[int]:
     times = _unclaimed(draft, time_candidates(draft))
     if not times:
         dated = table.names([i for i in draft.free() if unit_of(draft, i) == "date"])
+        # A form may be sent days after it was filled in.
+        dated = [name for name in dated if "submi" not in name.casefold()] or dated
         choices = [WayOut(f"Take the dates under '{name}'", time=name) for name in reversed(dated)]
+        choices = choices or _offer_numbered(draft)
         choices = choices or [*offer_transitions(draft), WayOut("Name the time's column", time=...)]
         raise draft.lacking("the time", *choices)
     if draft.options.time and times[0] in draft.roles:
         draft.take(times[0], "time")  # This refuses a column with two roles.
     return times
+
+
+def _offer_numbered(draft: Draft) -> list[WayOut]:
+    """Columns under unknown headers that go up through each culture, by the same values in all of them."""
+    names = draft.culture or [
+        i for i in draft.free() if draft.role(i) in CULTURES or draft.hint(i) == "vessel"
+    ]
+    choices = []
+    for i in filter(draft.is_numeric, draft.free(None) if names else ()):
+        series = Series(replace(draft, time=i), names)
+        is_shared = 3 * len(draft.values(i)) <= 2 * len(draft.table)
+        if is_shared and series.are_series and not series.reversals:
+            choices.append(WayOut(f"Take '{draft.table.name(i)}'", time=draft.table.name(i)))
+    return choices
 
 
 def _unclaimed(draft: Draft, times: list[int]) -> list[int]:

@@ -1,11 +1,12 @@
 """Which column holds the counts where no header names a stage, and whether named ones behave as counts."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from labdb.advice import Message, WayOut
 from labdb.importer.plan.cultures import likely_key
 from labdb.importer.plan.draft import Draft
-from labdb.importer.plan.signs import Series, is_row_number, numbers_in
+from labdb.importer.plan.signs import Numbers, Series, is_row_number, numbers_in
 from labdb.importer.plan.stages import alive_columns, assign_words
 from labdb.importer.refusals import Question
 from labdb.importer.vocabulary.roles import denies_count, folded, is_measured, suggests_count
@@ -66,7 +67,7 @@ def _objection(draft: Draft, column: int, series: Series) -> str | None:
     """Why the data speak against a column's being a count, if they do."""
     cells = draft.table.columns[column]
     numbers = numbers_in(cells)
-    if is_row_number(cells):
+    if is_row_number(cells) or _are_row_names(draft, column, numbers):
         return "only numbers the rows"
     if draft.stage_column is not None:
         is_fixed = len(draft.values(column)) == 1 < len(cells) and any(numbers)
@@ -78,6 +79,12 @@ def _objection(draft: Draft, column: int, series: Series) -> str | None:
     if not series.gaps and len(cells) > 1 and len(draft.values(column)) == 1 and any(numbers):
         return "never changes"
     return None
+
+
+def _are_row_names(draft: Draft, column: int, numbers: Numbers) -> bool:
+    """R heads them 'X' when it reads its own file back. They have gaps where rows were taken out."""
+    rises = all(a is not None and b is not None and a < b for a, b in pairwise(numbers))
+    return column == 0 and draft.table.words[0] == "X" and rises
 
 
 def _only_count(draft: Draft) -> int:
@@ -93,12 +100,15 @@ def _only_count(draft: Draft) -> int:
         return headed
     series = {i: _series_for(draft, i) for i in ranks}
     objections = {i: why for i in ranks if (why := _objection(draft, i, series[i]))}
-    left = _likeliest(draft, {i: rank for i, rank in ranks.items() if i not in objections}, series)
+    unopposed = {i: rank for i, rank in ranks.items() if i not in objections}
+    left = _likeliest(draft, unopposed, series)
     if len(left) > 1:
         raise _which_count(draft, left)
     if not left and (draft.role(headed) == "count" or (len(ranks) == 1 and len(table) < _MIN_ROWS)):
         return headed
     if headed not in objections:
+        if folded(table.words[left[0]]) in _DOUBTFUL_WORDS:
+            _weigh_unknown(draft, left[0], [i for i in unopposed if i != left[0]], series)
         return left[0]
     doubt = f"'{table.name(headed)}' {objections[headed]}"
     if not left or (ranks[headed] == _SURE and ranks[left[0]] == _UNKNOWN):
@@ -109,12 +119,27 @@ def _only_count(draft: Draft) -> int:
     return left[0]
 
 
+def _weigh_unknown(draft: Draft, chosen: int, others: list[int], series: dict[int, Series]) -> None:
+    """A word such as 'Size' or 'Value' is little better than an unknown header over whole numbers."""
+    numbers = {i: numbers_in(draft.table.columns[i]) for i in others}
+    rivals = [i for i in others if _are_whole(numbers[i]) and not series[i].follows_the_time(numbers[i])]
+    if rivals and not draft.options.estimated and not _are_whole(numbers_in(draft.table.columns[chosen])):
+        raise _which_count(draft, [*rivals, chosen])
+    for name in draft.table.names(rivals[:1]):
+        remark = f"{draft.quoted([chosen])} is taken as the count, though '{name}' behaves as one too."
+        draft.remark(Message(remark, _take_as_count(draft, name)))
+
+
+def _are_whole(numbers: Numbers) -> bool:
+    return all(number is None or number % 1 == 0 for number in numbers)
+
+
 def _likeliest(draft: Draft, ranks: dict[int, int], series: dict[int, Series]) -> list[int]:
     """Of columns that behave as counts: the surest by their headers, and then by weaker signs."""
     left = [i for i in ranks if ranks[i] == max(ranks.values())]
     numbers = {i: numbers_in(draft.table.columns[i]) for i in left}
     if not draft.options.estimated and not any(ranks[i] for i in left):
-        left = [i for i in left if all(n is None or n % 1 == 0 for n in numbers[i])] or left
+        left = [i for i in left if _are_whole(numbers[i])] or left
     lagged = [i for i in left for j in left if j != i and series[j].lags(numbers[j], numbers[i])]
     left = [i for i in left if i not in lagged] or left
     # What is the same in every culture at each census is likelier to be the room's.
@@ -125,8 +150,7 @@ def _take_as_count(draft: Draft, name: object) -> WayOut:
     text = "Name the column of counts" if name is ... else f"Take '{name}' as the count"
     if draft.stage_column is not None:
         return WayOut(text, count_column=name)
-    stages = draft.options.expected.stages
-    return WayOut(text, stages={stages[0] if len(stages) == 1 else "A": name})
+    return WayOut(text, stages={draft.only_stage: name})
 
 
 def _which_count(draft: Draft, columns: list[int]) -> Question:
@@ -134,6 +158,7 @@ def _which_count(draft: Draft, columns: list[int]) -> Question:
     choices = [_take_as_count(draft, name) for name in names]
     if draft.stage_column is None:
         choices.append(WayOut("Keep each as a stage of its own", stages={name: name for name in names}))
+        choices.append(WayOut("Add them up", stages={draft.only_stage: "+".join(names)}))
     if not draft.culture and not draft.free("bottle", "label") and draft.options.side_by_side is None:
         choices.append(WayOut("Read them as cultures side by side", side_by_side=True))
     return draft.ask("more than one column could be the count.", *choices, columns=columns)

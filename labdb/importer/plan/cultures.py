@@ -22,7 +22,7 @@ from labdb.words import listing
 
 Key = list[int]
 _MAX_HEADED, _MAX_TRIED, _MAX_PAIRED = 12, 40, 8
-_NEVER = ("form", "counter", "weekday", "hour", "minute", "month")
+_NEVER = ("form", "counter", "weekday", "hour", "minute", "month", "week", "day")
 _WEEKDAYS = {"mon", "tue", "wed", "thu", "fri", "sat", "sun", "am", "pm"}
 _SHARES = {"m", "f", "male", "female", "males", "females", "alive", "dead"}
 
@@ -48,7 +48,9 @@ def name_cultures(draft: Draft) -> None:
     if not verdict.keys:
         raise draft.lacking("the culture", WayOut("Name its column", culture=...))
     if verdict.doubt:
-        choices = (_choice(draft, key, verdict.keys[0]) for key in verdict.keys)
+        choices = _as_shares(draft, verdict.keys[0]) + [
+            _choice(draft, key, verdict.keys[0]) for key in verdict.keys
+        ]
         raise draft.ask(verdict.doubt, *choices, columns={i for key in verdict.keys for i in key})
     draft.table.remarks += verdict.remarks
     if draft.culture:
@@ -63,6 +65,25 @@ def _choice(draft: Draft, key: Key, first: Key) -> WayOut:
         return WayOut("All rows are of one culture", ignore=draft.table.names(first))
     names = draft.table.names(sorted(key))
     return WayOut(f"A culture is named by {listing(names)}", culture=names)
+
+
+def _as_shares(draft: Draft, key: Key) -> list[WayOut]:
+    """If a column of the key may divide one culture's animals, as their sex does: the ways to read it so."""
+    shares = [i for i in key if _is_share(draft, i) and not draft.is_numeric(i)]
+    if len(shares) != 1 or draft.stage_column is not None or list(draft.counts.values()) != [""]:
+        return []
+    name, words = draft.table.name(shares[0]), sorted(draft.values(shares[0]))
+    if len(words) > _MAX_PAIRED:
+        return []
+    columns = {"stage_column": name, "count_column": draft.table.name(min(draft.counts))}
+    return [
+        WayOut(f"Add up {listing(words)}", **columns, stages={draft.only_stage: "+".join(words)}),
+        WayOut("Keep each as a stage of its own", **columns, stages={word: word for word in words}),
+    ]
+
+
+def _is_share(draft: Draft, column: int) -> bool:
+    return draft.hint(column) == "share" or {folded(text) for text in draft.values(column)} <= _SHARES
 
 
 class _Search:
@@ -215,9 +236,12 @@ class _Search:
     def _is_sure(self, longer: Key, key: Key, own: list[int]) -> bool:
         """Within a named bottle, further rows may be its sexes or samples. Elsewhere they are cultures."""
         draft, more = self.draft, [i for i in longer if i not in key]
-        for i in more:
-            if draft.hint(i) == "share" or {folded(text) for text in draft.values(i)} <= _SHARES:
-                return False
+        # Samples that belong to no culture, and whose names do not recur, are the cultures.
+        is_sample = len(more) == 1 and folded(draft.table.words[more[0]]).startswith("sample")
+        if is_sample and not own and distinct_rows(draft, more) == distinct_rows(draft, longer):
+            return True
+        if any(_is_share(draft, i) for i in more):
+            return False
         if any(draft.hint(i) in VESSELS for i in more) and (not own or draft.hint(more[0]) != "vessel"):
             return True
         if own and draft.role(own[0]) != "replicate":

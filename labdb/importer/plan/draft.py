@@ -25,6 +25,12 @@ class Draft(Plan):
     options: Options
     _distinct: dict[int, tuple[object, set[str]]] = field(default_factory=dict)
 
+    @property
+    def only_stage(self) -> str:
+        """The stage of counts that name none: the experiment's only one, or else the adults."""
+        stages = self.options.expected.stages
+        return stages[0] if len(stages) == 1 else "A"
+
     def finished(self) -> Plan:
         """The plan alone."""
         return Plan(**{part.name: getattr(self, part.name) for part in fields(Plan)})

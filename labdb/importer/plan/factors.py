@@ -50,8 +50,16 @@ def take_factors(draft: Draft, ids: Sequence[str]) -> None:
                     f"'{table.name(i)}' is different in every culture, so it is not kept as a factor."
                 )
         else:
+            _tell_of_case(draft, i, set(values.values()))
             draft.factors.append(i)
             draft.roles[i] = "culture and factor" if i in draft.culture else "factor"
+
+
+def _tell_of_case(draft: Draft, column: int, levels: set[str]) -> None:
+    times = Counter(map(_likeness, levels))
+    if alike := sorted(level for level in levels if times[_likeness(level)] > 1):
+        shown = some_of(map(repr, alike), 4)
+        draft.remark(f"Under {draft.quoted([column])}, {shown} look alike, and are kept as different levels.")
 
 
 def _says_more(draft: Draft, column: int) -> bool:

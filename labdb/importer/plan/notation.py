@@ -17,7 +17,7 @@ from labdb.words import some_of
 _MARKS = {"point": ".", "comma": ","}
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
-_NINES = re.compile(r"9{2,}|8{3,}|7{4,}")
+_NINES = re.compile(r"(?:9{2,}|8{3,}|7{4,})(?:[.,]0+)?")
 # Halfway between 1 and 1,000, on a logarithmic scale.
 _MAX_LEAP = 32
 
@@ -32,6 +32,7 @@ def settle_numbers(draft: Draft) -> None:
             draft.absent_as_zero.append(draft.slots[folded(name)])
         elif table.column(name) in columns:
             draft.empty_as_zero.append(table.column(name))
+            _take_marks_as_empty(draft, table.column(name))
         else:
             raise LabError(f"'{name}' is not read as counts, so its empty cells cannot be taken as 0.")
     texts = set().union(*map(draft.values, columns)).difference(draft.missing)
@@ -46,6 +47,15 @@ def settle_numbers(draft: Draft) -> None:
             )
             draft.remark(Message(remark, WayOut("If it stands for a missing count, say so", missing=[code])))
             break
+
+
+def _take_marks_as_empty(draft: Draft, column: int) -> None:
+    """In a column with no empty cell, the option can only mean the marks that stand for them, such as NA."""
+    table, cells = draft.table, draft.table.columns[column]
+    marks = set(cells) - draft.values(column) - set(draft.missing)
+    if marks and "" not in marks and draft.options.is_stated("empty_as_zero"):
+        table.columns[column] = ["" if text in marks else text for text in cells]
+        draft.remark(f"'{table.name(column)}' has no empty cell, so {some_of(sorted(marks))} is taken as 0.")
 
 
 def _decimal_mark(draft: Draft, texts: set[str], columns: list[int]) -> str:
@@ -67,18 +77,20 @@ def _decimal_mark(draft: Draft, texts: set[str], columns: list[int]) -> str:
     # Read as thousands, the counts would leap far above the plain ones; or thousands are written plainly.
     leaps = least > _MAX_LEAP * max(plain) if any(plain) else least >= 10_000 and separator != ","
     is_ungrouped = any(count > 999 for count in plain)
+    is_round = all(text.endswith("000") for text in doubtful)
+    may_be_thousands = len(marks) == 1 and not leaps and not options.estimated
     if marks == {"."} and separator in (None, ","):
-        return "."
-    if len(marks) == 1 and not leaps and not options.estimated:
-        is_round = all(text.endswith("000") for text in doubtful)
-        # Those who part cells with semicolons mostly write decimals with a comma.
-        if separator in (None, ",") or not (is_ungrouped or is_round or (separator, mark) == (";", ",")):
-            return _OTHER[mark]
-    is_whole = all(text.endswith("000") for text in doubtful)
-    decimals = {"decimal": _NAMES[mark]} | ({} if is_whole else {"estimated": True})
+        if separator is None or not may_be_thousands or is_round or is_ungrouped:
+            return "."
+    # Those who part cells with semicolons mostly write decimals with a comma.
+    elif may_be_thousands and (
+        separator in (None, ",") or not (is_ungrouped or is_round or (separator, mark) == (";", ","))
+    ):
+        return _OTHER[mark]
+    decimals = {"decimal": _NAMES[mark]} | ({} if is_round else {"estimated": True})
     small, large = number_in(doubtful[0], mark), number_in(doubtful[0], _OTHER[mark])
     choices = [
-        WayOut(f"It is {small}{'' if is_whole else ', an estimate'}", **decimals),
+        WayOut(f"It is {small}{'' if is_round else ', an estimate'}", **decimals),
         WayOut(f"It is {large}", decimal=_NAMES[_OTHER[mark]]),
     ]
     doubt = f"in the count {doubtful[0]}, the mark may part thousands or decimals."
@@ -89,7 +101,7 @@ def _likely_code(texts: set[str]) -> str | None:
     """A number such as 9999 that stands far above all the others."""
     codes = set(filter(_NINES.fullmatch, texts))
     largest = max(filter(None, map(rough_number, texts - codes)), default=None) if codes else None
-    code = max(codes, key=len, default="")
+    code = re.split("[.,]", max(codes, key=len, default=""))[0]
     return code if largest and len(code) < 16 and int(code) > (3 if len(code) < 4 else 2) * largest else None
 
 

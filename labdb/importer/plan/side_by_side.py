@@ -6,7 +6,7 @@ from labdb.advice import WayOut
 from labdb.importer.limits import check_shape
 from labdb.importer.plan.blocks import NUMBERED, Blocks, affixed_headers, one_a_column, repeated_headers
 from labdb.importer.plan.draft import Draft
-from labdb.importer.plan.signs import distinct_rows
+from labdb.importer.plan.signs import distinct_rows, numbers_in
 from labdb.importer.vocabulary.roles import (
     CULTURES,
     DESIGN,
@@ -49,7 +49,9 @@ def stack_side_by_side(draft: Draft, times: list[int]) -> None:
             WayOut("Or say which column counts which stage", stages=...),
             columns=blocks.all_columns,
         )
-    elif blocks.named and not names_counts and blocks.labels[-1][-1:].isdigit():
+    elif (
+        blocks.named and not names_counts and (blocks.labels[-1][-1:].isdigit() or _are_close(draft, blocks))
+    ):
         raise draft.ask(
             f"each row names its culture, yet {draft.quoted(blocks.all_columns)} repeat one pattern.",
             WayOut("Read each set as a culture of its own", side_by_side=True),
@@ -57,6 +59,17 @@ def stack_side_by_side(draft: Draft, times: list[int]) -> None:
             WayOut("Or say which columns count which stage", stages=...),
             columns=blocks.all_columns,
         )
+
+
+def _are_close(draft: Draft, blocks: Blocks) -> bool:
+    """Whether two blocks agree as two counts of one tray do, in most rows to within a quarter."""
+    first, second = blocks.columns[:2]
+    columns = (
+        zip(*(numbers_in(draft.table.columns[block[header]]) for block in (first, second)), strict=True)
+        for header in first.keys() & second.keys()
+    )
+    close = [4 * abs(a - b) <= max(a, b) for a, b in chain(*columns) if a and b]
+    return len(close) > 1 and 4 * sum(close) > 3 * len(close)
 
 
 def stack_timed_blocks(draft: Draft) -> bool:

@@ -39,7 +39,9 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
             return "sure"
         if not own or (is_sorted and (is_steadier or is_sparser)):
             return "maybe"
-    if redraws_replicates:
+    # Tanks that take turns at even steps make one steady series, so only their names give them away.
+    takes_turns = interleaves and is_nested and len(whole.rows) > 1 and parts.steadiness == 1
+    if redraws_replicates or takes_turns:
         return "maybe"
 
     # Series that follow one another in time, such as runs in spring and in autumn.

@@ -65,7 +65,7 @@ def _stage_of_the_only_count(draft: Draft) -> str:
     options = draft.options
     if named := [stage for stage, text in options.stages.items() if not text]:
         return named[0]
-    stage = options.expected.stages[0] if len(options.expected.stages) == 1 else "A"
+    stage = draft.only_stage
     remark = f"The counts name no stage, so they are taken as {stage}."
     draft.remark(Message(remark, WayOut("If they are another, name it", stages=...)))
     return stage

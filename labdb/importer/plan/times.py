@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
 from math import gcd
 
 from labdb.advice import WayOut
@@ -14,42 +13,10 @@ from labdb.importer.plan.plan import DAYS_IN
 from labdb.importer.plan.signs import Numbers, Series, distinct_rows, times_in
 from labdb.importer.refusals import Question
 from labdb.importer.vocabulary.moments import moment_within
-from labdb.importer.vocabulary.roles import TIMES, folded
+from labdb.importer.vocabulary.roles import STEPS, TIMES, folded
 
 # Units that are taken as the time only where the table has no other, the likeliest first.
 _OTHER_UNITS = ("hour", "minute", "month", "year")
-
-
-def join_date(draft: Draft) -> None:
-    """Beside a year and a month, 'Day' is the day of the month, and not the days elapsed."""
-    table = draft.table
-    found = {folded(table.words[i]): i for i in draft.free()}
-    if draft.options.time or "month" not in found:
-        return
-    if "day" not in found:
-        if "year" in found and not draft.free(*TIMES):
-            parts = [table.columns[draft.take(found[part], "part of the date")] for part in ("year", "month")]
-            table.append("month", ["-".join(pair).strip("-") for pair in zip(*parts, strict=True)])
-        return
-    days = [number_in(text) for text in draft.values(found["day"])]
-    if not all(day is not None and 1 <= day <= 31 for day in days):
-        return
-    if "year" in found:
-        parts = [table.columns[draft.take(found[p], "part of the date")] for p in ("year", "month", "day")]
-        dates = [
-            "-".join((year, month, day) if month.isdigit() else (day, month, year)).strip("-")
-            for year, month, day in zip(*parts, strict=True)
-        ]
-        table.append("date", dates)
-    elif len(draft.free(*TIMES)) > 1:
-        draft.take(found["day"], "ignored")
-    else:
-        name = table.name(found["day"])
-        raise draft.ask(
-            f"'{name}' may be the day of the month. If so, add a column Year.",
-            WayOut("If it is the days elapsed, take it as the time", time=name),
-            columns=[found["day"]],
-        )
 
 
 def time_candidates(draft: Draft) -> list[int]:
@@ -60,15 +27,20 @@ def time_candidates(draft: Draft) -> list[int]:
     filled = [i for i in headed if draft.values(i)] or headed
     # A column of weekdays or clock times says nothing about the census.
     usable = [i for i in filled if unit_of(draft, i) in ("date", "month") or _holds_numbers(draft, i)]
+    # Beside one column of times, 'Census' again and again heads the counts of cultures side by side.
+    censuses = [i for i in usable if folded(draft.table.words[i]) == "census"]
+    if len(censuses) > len(usable) - len(censuses) > 0:
+        usable = [i for i in usable if i not in censuses]
     if usable:
         wanted = draft.options.unit
         order = [wanted, "day", "week", "census", *(("time", "date") if wanted else ("date", "time"))]
         return sorted(usable, key=lambda i: [*order, *_OTHER_UNITS].index(unit_of(draft, i)))
     others = {i: unit_of(draft, i) for i in draft.free(None) if draft.values(i)}
     # An unknown header counts only if its dates or weeks change: one date may be that of setting up.
-    for unit in (*_OTHER_UNITS, "week", "day", "date"):
+    for unit in ("hour", "minute", "month", "week", "day", "date", "census", "year"):
         found = [i for i in others if others[i] == unit and (draft.hint(i) or len(draft.values(i)) > 1)]
-        if found := [i for i in found if draft.hint(i) != "form"]:
+        found = [i for i in found if draft.hint(i) != "form"]
+        if found := [i for i in found if unit != "census" or draft.hint(i)]:
             return found
     return filled
 
@@ -87,7 +59,7 @@ def unit_of(draft: Draft, column: int) -> str | None:
         return role
     if texts and all(calendar_month(text) or month_named(text) for text in texts):
         return "month"
-    if hint in _OTHER_UNITS:
+    if hint in _OTHER_UNITS or (hint in STEPS and draft.is_numeric(column)):
         return hint
     # Cells such as 'Day 7'. Under an unknown header, 'D1' and 'W2' are as likely to be names.
     moments = [moment_within(text) if role == "time" or len(text) > 3 else None for text in texts]
@@ -118,25 +90,6 @@ def settle_time(draft: Draft, candidates: list[int]) -> None:
             draft.details["date"] = draft.take(other, "date")
         elif folded(draft.table.words[other]) != "census":  # That word may also mean the count.
             draft.take(other, "ignored")
-
-
-def check_new_year(draft: Draft) -> None:
-    """Weeks or days of the calendar start again at New Year, and would put January before December."""
-    year = {"week": 53, "day": 366}.get(draft.unit)
-    if draft.time is None or not year or draft.options.is_stated("time"):
-        return
-    numbers = sorted(filter(None, map(rough_number, draft.values(draft.time))))
-    has_a_hole = any(after - before > year / 2 for before, after in pairwise(numbers))
-    if not (has_a_hole and 0.85 * year < numbers[-1] <= year):
-        return
-    series = Series(draft, draft.culture)
-    steps = series.steps(series.times, as_written=True)
-    if any(step < -0.75 * year for step in steps) and sum(step > 0 for step in steps) >= series.reversals:
-        name = draft.table.name(draft.time)
-        raise draft.ask(
-            f"'{name}' seems to start again at New Year. Count on from the start, or give dates.",
-            columns=[draft.time],
-        )
 
 
 def ask_unit(draft: Draft, doubt: str, columns: list[int]) -> Question:

@@ -2,9 +2,9 @@
 
 import re
 
-from labdb.advice import WayOut
+from labdb.advice import Message, WayOut
 from labdb.importer.plan.draft import Draft
-from labdb.importer.plan.signs import distinct_rows
+from labdb.importer.plan.signs import distinct_rows, numbers_in
 from labdb.importer.vocabulary.moments import Moment
 from labdb.importer.vocabulary.roles import CULTURES, folded, role_of
 from labdb.importer.vocabulary.stages import stage_of
@@ -57,11 +57,19 @@ def name_by_row(draft: Draft) -> None:
 def offer_transitions(draft: Draft) -> list[WayOut]:
     """For a table with no time: the way to read it so."""
     columns = [i for i in draft.free(None, "count") if draft.is_numeric(i) and not draft.hint(i)]
+    if len(columns) > 2:
+        # The rows are sorted by such columns as the batch.
+        columns = [i for i in columns[:-2] if not _never_falls(draft, i)] + columns[-2:]
     if len(columns) != 2:
         return [WayOut("If each row is one step, name its two counts", initial=..., final=...)]
     first, last = draft.table.names(columns)
     text = f"If each row is one step, from '{first}' to '{last}', read it so"
     return [WayOut(text, initial=[first], final=[last])]
+
+
+def _never_falls(draft: Draft, column: int) -> bool:
+    numbers = [number for number in numbers_in(draft.table.columns[column]) if number is not None]
+    return numbers == sorted(numbers)
 
 
 def _side(draft: Draft, column: int) -> tuple[int | None, str]:
@@ -96,16 +104,19 @@ def _ask_if_steps(draft: Draft, pairs: list[Pair], times: list[int]) -> None:
     vessels = [i for i in draft.free() if draft.role(i) == "bottle" or draft.hint(i) == "vessel"]
     names = draft.culture or vessels
     has_one_row_each = bool(names) and distinct_rows(draft, names) == len(draft.table)
-    if _side(draft, first)[0] is None or (len(draft.values(times[0])) > 1 and not has_one_row_each):
+    if _side(draft, first)[0] is None:
         return
     time = draft.table.name(times[0])
-    starts, ends = (
-        draft.table.names([pair[0] for pair in pairs]),
-        draft.table.names([pair[1] for pair in pairs]),
-    )
+    starts = [draft.table.name(start) for start, _, _ in pairs]
+    ends = [draft.table.name(end) for _, end, _ in pairs]
+    as_steps = WayOut("Read each row as one step", initial=starts, final=ends)
+    if len(draft.values(times[0])) > 1 and not has_one_row_each:
+        both = draft.quoted([first, last])
+        draft.remark(Message(f"Each row is one census, so only one of {both} is read.", as_steps))
+        return
     raise draft.ask(
         f"each row may be one step, from {draft.quoted([first])} to {draft.quoted([last])}, or one census.",
-        WayOut("Read each row as one step", initial=starts, final=ends),
+        as_steps,
         WayOut(f"Read each row as one census, at its '{time}'", time=time),
         columns=[first, last],
     )

@@ -1,9 +1,14 @@
 """A census a column: headers such as 'wk 2' or 'Offspring_Gen3' give the times."""
 
+import re
+from collections import Counter
 from dataclasses import replace
+from difflib import get_close_matches
 
 from labdb.advice import Message, WayOut
+from labdb.importer.cells.dates import is_date
 from labdb.importer.plan.draft import Draft
+from labdb.importer.plan.signs import times_in
 from labdb.importer.plan.times import ask_unit, set_unit
 from labdb.importer.vocabulary.moments import Moment, census_groups, census_headers
 from labdb.importer.vocabulary.roles import TIMES, folded, suggests_count
@@ -11,6 +16,21 @@ from labdb.importer.vocabulary.stages import stage_of
 from labdb.words import listing, some_of
 
 Moments = dict[int, Moment]
+_FIRST_OR_LAST = re.compile("(?:start|starting|initial|baseline|final|end)(?:n|count|number|adults)?")
+
+
+def turn_corner(draft: Draft) -> None:
+    """In 'Week, 0, 2, 4' above a column of names, the first cell heads its row and not its column."""
+    table = draft.table
+    across = [i for i, word in enumerate(table.words) if i and (word.isdecimal() or is_date(word))]
+    if len(across) < 2 or draft.role(0) not in TIMES or draft.options.is_stated("time"):
+        return
+    if draft.values(0) and not any(time is not None for time in times_in(draft, 0)):
+        unit = table.words[0] if draft.role(0) in ("week", "day", "census") else ""
+        for i in across:
+            table.words[i] = table.words[i] if is_date(table.words[i]) else f"{unit} {table.words[i]}".strip()
+        are_stages = all(stage_of(text, draft.options.known) for text in draft.values(0))
+        table.words[0] = "stage" if are_stages and draft.values(0) != {"A"} else "culture"
 
 
 def take_census_columns(draft: Draft, times: list[int]) -> bool:
@@ -35,6 +55,7 @@ def take_census_columns(draft: Draft, times: list[int]) -> bool:
     if not moments:
         return False
     draft.layout, draft.moments = "a census a column", moments
+    _check_strays(draft)
     units = {moment.unit for moment in moments.values() if moment.unit}
     if len(units) > 1 and (not options.unit or "date" in units):
         raise draft.ask(
@@ -48,6 +69,28 @@ def take_census_columns(draft: Draft, times: list[int]) -> bool:
         raise ask_unit(draft, f"the header '{header}' does not give its unit of time.", unitless)
     set_unit(draft, min(units, default=None), {moment.value for moment in moments.values()}, list(moments))
     return True
+
+
+def _check_strays(draft: Draft) -> None:
+    """No census may be lost because its header is worded unlike the others."""
+    table, moments = draft.table, draft.moments
+    forms = {re.sub("[0-9]", "", folded(table.words[i])) for i in moments}
+    widths = Counter(moment.value for moment in moments.values())
+    for i in filter(draft.is_numeric, (i for i in draft.free() if i not in moments)):
+        name, word = table.name(i), folded(table.words[i])
+        numbers = re.findall("[0-9]+", table.words[i])
+        is_lacking = len(numbers) == 1 and widths[numbers[0]] < max(widths.values())
+        if is_lacking and get_close_matches(re.sub("[0-9]", "", word), forms, 1, 0.75):
+            raise draft.ask(
+                f"'{name}' is nearly the header of a census. Spell it as the others are.",
+                WayOut("Or leave it out", ignore=[name]),
+                columns=[i],
+            )
+        if _FIRST_OR_LAST.fullmatch(word) and not {i - 1, i + 1}.isdisjoint(moments):
+            draft.remark(
+                f"'{name}' gives no time, so it is not read as a census. "
+                f"If it is one, head it as '{table.headers[min(moments)]}' is headed."
+            )
 
 
 def _with_groups(draft: Draft, moments: Moments, groups: dict[str, Moments]) -> Moments:

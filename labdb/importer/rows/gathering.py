@@ -11,6 +11,7 @@ from typing import Any
 from labdb.advice import Message, WayOut
 from labdb.experiment.estimates import EstimatedCount
 from labdb.experiment.repeats import RepeatCount
+from labdb.importer.cells.numbers import is_missing
 from labdb.importer.plan.plan import Plan, Slot
 from labdb.importer.rows.blocks import Block
 from labdb.importer.rows.problems import Problems
@@ -69,6 +70,8 @@ class _Gathering:
         self.copies: list[int] = []
         # For each part of a sum, the censuses in which it is empty while another part is not.
         self.gaps: dict[Slot, list[int]] = defaultdict(list)
+        # And those in which it is marked missing, as R marks the cells that were empty.
+        self.marked: dict[Slot, list[int]] = defaultdict(list)
         self.parts = Counter(slot.stage for slot in set(plan.slots.values()))
         self.parts.update({dead: self.parts[stage] for stage, dead in plan.dead_names.items()})
         details = {role: table.columns[i] for role, i in plan.details.items()}
@@ -213,8 +216,8 @@ class _Gathering:
             slots = [Slot(name, part) for part in range(self.parts[name])]
             total = _sum([values.get(slot) for slot in slots])
             if total is None and any(values.get(slot) is not None for slot in slots):
-                for slot in (slot for slot in slots if slot not in values):
-                    self.gaps[slot].append(index)
+                for slot in (slot for slot in slots if values.get(slot) is None):
+                    (self.marked if slot in values else self.gaps)[slot].append(index)
             if isinstance(total, EstimatedCount):
                 counts[name], estimates[name] = total.count, total
             else:
@@ -224,7 +227,7 @@ class _Gathering:
     def _check_gaps(self, rows: list[Row]) -> None:
         """A part that is left empty as a habit probably means none; one gap is probably a gap."""
         sizes = Counter(row.culture for row in rows)
-        for slot, indexes in self.gaps.items():
+        for slot, indexes in (self._marks_that_lose_a_culture(sizes) | self.gaps).items():
             key = next((key for key, own in self.plan.slots.items() if own == slot), None)
             if key is None:
                 continue
@@ -236,12 +239,30 @@ class _Gathering:
                 message = Message(
                     f"'{key}' is empty, so {slot.stage} has no sum. Write NA if it is missing.", way_out
                 )
+                if slot not in self.gaps and column is not None:
+                    mark = self.table.columns[column][indexes[0]]
+                    message = Message(
+                        f"'{key}' is {mark} throughout the culture, so {slot.stage} has no sum.",
+                        WayOut(f"If {mark} there means none, take it as 0", empty_as_zero=[key]),
+                        WayOut("If it was not counted, say so", missing=[mark]),
+                    )
                 for index in indexes:
                     self.problems.add(index, column, message, "part-empty")
             else:
                 lines = some_of((str(self.table.lines[index]) for index in indexes), 4)
                 remark = f"{slot.stage} is missing in row {lines}, where '{key}' is empty."
                 self.table.remarks.append(Message(remark, way_out))
+
+    def _marks_that_lose_a_culture(self, sizes: Counter[str]) -> dict[Slot, list[int]]:
+        """A mark is believed, unless no census of a culture is left and nobody has confirmed it."""
+        if self.plan.stage_column is not None or self.plan.moments or any(map(is_missing, self.plan.missing)):
+            return {}
+        losing = {}
+        for slot, indexes in self.marked.items():
+            times = Counter(self.ids[index] for index in indexes)
+            if lost := [i for i in indexes if times[self.ids[i]] == sizes[self.ids[i]] > 1]:
+                losing[slot] = lost
+        return losing
 
     def _has_zeros(self, slot: Slot) -> bool:
         return any(listed.first.get(slot) == 0 for listed in self.listed.values())

@@ -22,7 +22,7 @@ Value = int | EstimatedCount | None
 # The time of a row whose cell is empty.
 NO_TIME = -1
 
-_MISSING_CODE = re.compile(r"-(?:1|9+|8{2,}|7{2,})(?:\.0)?")
+_MISSING_CODE = re.compile(r"-(?:1|9+|8{2,}|7{2,})(?:[.,](?:0+|9+))?")
 _READINGS = re.compile(r"[0-9].*/.*[0-9] ?(?:%|m?g)")
 # Words in a count's cell that say nothing of its size, unlike 'lots' or 'none seen'.
 _MISSING_WORDS = re.compile(

@@ -1,5 +1,6 @@
 """Finding the table: its sheet, its header, and the rows that belong to it."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress, pairwise
 from operator import itemgetter
@@ -18,6 +19,8 @@ from labdb.importer.vocabulary.roles import TIMES, role_of, without_form_groups
 from labdb.words import in_runs, some_of
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 100, 50_000
+# R's readers tell equal headers apart by their places: 'L...2', 'L...5'.
+_REPAIRED = re.compile(r"\.\.\.[0-9]+$")
 
 
 def find_table(source: Source, options: Options) -> Table:
@@ -100,6 +103,8 @@ def _table_in(sheet: Sheet, file: str, options: Options) -> Table | None:
     names = [" ".join(_printable(name).split()) for name in header.names]
     names += [""] * (max(map(len, head)) - len(names))
     remarks = _accounted_for(numbers, rows, header, repeated)
+    if sheet.separator == SPACES and names[0] == "#" and len(names) - 1 in map(len, body[:1]):
+        del names[0]  # The header is a comment, as numpy writes it.
     if _has_row_names(names, body):
         names.insert(0, "")
         remarks.append("The header is one cell short, so the first column is taken as R's row names.")
@@ -113,7 +118,7 @@ def _table_in(sheet: Sheet, file: str, options: Options) -> Table | None:
         shifted = _shifted(lines, body, width, sheet.separator)
         body = [row if len(row) >= width else row + [""] * (width - len(row)) for row in body]
     columns: list[Sequence[str]] = [list(map(itemgetter(i), body)) for i in range(width)]
-    words = without_form_groups(names)
+    words = [_REPAIRED.sub("", word) for word in without_form_groups(names)]
     table = Table(file, sheet, names, words, columns, lines, numbers[header.last], header.complete)
     table.shifted, table.asides, table.remarks = shifted, asides, remarks
     return table

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from labdb.importer.cells.dates import calendar_month, is_date, is_yearless, month_named
-from labdb.importer.vocabulary.roles import CULTURES, denies_count, folded, hint_of, role_of, tokens_of
+from labdb.importer.vocabulary.roles import CULTURES, STEPS, denies_count, folded, hint_of, role_of, tokens_of
 from labdb.importer.vocabulary.stages import stage_of
 
 _VALUE = r"(?P<value>[0-9]{1,6}(?:[.,][0-9]{1,6})?)"
@@ -22,7 +22,7 @@ _FORMS = [
 _SHORT_UNITS = {"w": "week", "d": "day", "g": "census", "c": "census"}
 _UNIT_WORDS = {
     "week": "weeks?|wks?|w",
-    "day": "days?|d",
+    "day": "days?|d|dpi|dai|dat",
     "census": "census|generations?|gen|g",
     "hour": "hours?|hrs?|h",
     "month": "months?|mo",
@@ -31,6 +31,7 @@ _UNIT_WORDS = {
 _UNIT_WORD = re.compile("|".join(f"(?P<{unit}>{words})" for unit, words in _UNIT_WORDS.items()))
 # A unit that is run together with the word before it: 'offspringgen3'.
 _UNIT_ENDING = re.compile("(.{3,}?)(week|wk|day|generation|gen|month)")
+_ORDINAL = re.compile(r"^(?:st|nd|rd|th)(?![a-z])")
 _EDGES = " _-.:,()[]/"
 
 
@@ -71,7 +72,7 @@ def moment_within(header: str) -> Moment | None:
         return Moment(found[0], "date", header.replace(found[0], " ").strip(_EDGES))
     numbers = list(re.finditer(_VALUE, header[:200]))
     for number in numbers:
-        before, after = header[: number.start()], header[number.end() :]
+        before, after = header[: number.start()], _ORDINAL.sub("", header[number.end() :])
         value = number[0].replace(",", ".")
         if left := tokens_of(before):
             word, rest = left[-1][0].casefold(), before[: left[-1].start()]
@@ -84,7 +85,9 @@ def moment_within(header: str) -> Moment | None:
     if len(numbers) != 1:
         return None
     what = _joined(header[: numbers[0].start()], header[numbers[0].end() :])
-    is_a_name = role_of(what) in (*CULTURES, "treatment", "design") or hint_of(what)
+    if (hint := hint_of(what)) in STEPS:
+        return Moment(numbers[0][0].replace(",", "."), hint)
+    is_a_name = role_of(what) in (*CULTURES, "treatment", "design") or hint
     return None if is_a_name else Moment(numbers[0][0].replace(",", "."), None, what)
 
 

@@ -46,6 +46,8 @@ TIMES = ("day", "week", "census", "date", "time")
 CULTURES = ("bottle", "label", "replicate")
 DESIGN = ("treatment", "design")
 RATES = ("mu_a", "c_pa")
+# The hints that lean towards a unit of time, in a table that has no surer one.
+STEPS = ("day", "week", "census")
 # The hints that speak of something that holds a culture, or several.
 VESSELS = ("vessel", "patch", "landscape")
 
@@ -57,11 +59,15 @@ _HINTS = {
     "minute": f"{_AROUND_TIME}(?:minutes|mins|(?<=time)min){_ELAPSED}",
     "month": f"{_TIMED}(?:months?|mo){_ELAPSED}",
     "year": f"{_TIMED}(?:years?|yrs?){_ELAPSED}",
+    "week": "woche|semaine|semana|settimana|vecka",
+    "day": "doy|dayofyear|jday|julian(?:day|date)?|jour|d[ií]a|giorno|dpi",
+    "census": f"(?:transfer|passage|cycle|visit|round|occasion|survey|génération){_SERIAL}",
     "patch": f"(?:patch|subpopulation|deme){_SERIAL}",
     "landscape": f"(?:landscape|metapopulation|metapop|array){_SERIAL}",
     "vessel": "(?:tank|box|pot|well|plate|arena|aquarium|pond|mesocosm|plot|beaker|cup|bucket|enclosure"
-    f"|plant|unit|tray|bag|vessel|tub|pool){_SERIAL}",
-    "counter": "person|operator|reader|scorer|student|tech|worker|user|username|enumerator|by|scoredby",
+    f"|plant|unit|tray|bag|vessel|tub|pool|terrarium|vivarium|chemostat|carboy){_SERIAL}",
+    "counter": "person|operator|reader|scorer|student|tech|worker|user|username|enumerator|by|scoredby"
+    "|analyst|assessor|rater|examiner|investigator|researcher|collector|experimenter|recordedby|readby",
     # What divides the animals of one culture, and so must not pass for a further culture.
     "share": "(?:sex|gender|instar|stage|age|ageclass|sizeclass|status|state|morph|colou?r|phenotype|sp"
     "|species|sample|subsample|aliquot|quadrat|field|side|layer|leaf|half|recount|reading|count|cohort)"
@@ -84,7 +90,7 @@ _MEASURED = re.compile(
 _DERIVED = re.compile(
     "mean|avg|average|median|sum|sd|se|sem|var|variance|cv|min|max|log|ln|sqrt|percent|pct|prop|proportion"
     "|rate|ratio|lag|lagged|prev|previous|next|predicted|pred|expected|fitted|imposed|returned|added"
-    "|removed|harvest|harvested"
+    "|removed|harvest|harvested|cumulative|cum|running"
 )
 # These go with a density, as in 'Cells per ml'; alone they are a measurement.
 _PER = re.compile("ml|mm|cm|area|volume|vol|conc|concentration")
