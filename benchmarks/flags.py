@@ -179,17 +179,16 @@ def show(hits, tries, treatments):
 
 def false_flags(protocol, censuses, fitted=False):
     """By treatment, the percentage of clean censuses whose counts are flagged; from so many in each."""
-    flagged, counted = Counter(), Counter()
-    for seed in count(1):
-        record = simulated_record(protocol, seed)
+    flagged, counted, seeds = Counter(), Counter(), count(1)
+    while min(counted.values(), default=0) < censuses:
+        record = simulated_record(protocol, next(seeds))
         fit = fitted_sets(fit_record(record, FitOptions(checks=False))) if fitted else None
         flags = RecordReview(checker_for(record.experiment, fit), record, TODAY).all_flags()
         doubted = {(flag.culture, flag.day, flag.treatment) for flag in flags if flag.about_counts}
         flagged.update(treatment for *_, treatment in doubted)
         for name, series in record.series.items():
             counted[record.experiment.cultures[name].treatment] += len(series) - 1
-        if min(counted.values()) >= censuses:
-            return {name: 100 * flagged[name] / total for name, total in counted.items()}
+    return {name: 100 * flagged[name] / total for name, total in counted.items()}
 
 
 def show_false_flags(censuses):

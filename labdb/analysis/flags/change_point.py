@@ -32,12 +32,19 @@ class Evidence(NamedTuple):
     change: Array
 
 
-def evidence_of(scores: Array, information: Array, sizes: Array, known: Array | None = None) -> Evidence:
+class Known(NamedTuple):
+    """What other counts have said of an estimated baseline, by each census: sums as for `evidence_of`."""
+
+    scores: Array | float
+    information: Array
+
+
+def evidence_of(scores: Array, information: Array, sizes: Array, known: Known | None = None) -> Evidence:
     """From one group's sums by census, with x the change of a standardised error e with each logarithm.
 
     `scores` is the sum of x e: (censuses, parameters). `information` is that of x xᵀ. `sizes` is a usual x
-    for each parameter. Where the baseline is itself an estimate, `known` is the information behind it:
-    its own error is then allowed for, and learned from the counts as they come.
+    for each parameter. Where the baseline is itself an estimate, its own error is allowed for, and
+    learned from what is `known` and from the counts as they come.
     """
     censuses = len(scores)
     # Until the last step, arrays run by the census at which a move begins, and its age.
@@ -45,8 +52,8 @@ def evidence_of(scores: Array, information: Array, sizes: Array, known: Array | 
     weight = _along_moves(information.diagonal(axis1=1, axis2=2), _SHAPES**2)
     if known is not None:
         now = np.minimum(np.arange(censuses)[:, None] + np.arange(_MAX_AGE), censuses - 1)
-        covariance = np.linalg.pinv(known + information.cumsum(axis=0), hermitian=True)
-        offset = np.einsum("tpq,tq->tp", covariance, scores.cumsum(axis=0))
+        covariance = np.linalg.pinv(known.information + information.cumsum(axis=0), hermitian=True)
+        offset = np.einsum("tpq,tq->tp", covariance, known.scores + scores.cumsum(axis=0))
         overlap = _along_moves(information, _SHAPES)
         score = score - np.einsum("tasPq,taq->tasP", overlap, offset[now])
         weight = weight - ((overlap @ covariance[now][:, :, None]) * overlap).sum(axis=-1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from labdb.advice import Message, WayOut
 from labdb.analysis.flags.bad_days import BadDay
-from labdb.analysis.flags.change_point import Evidence, evidence_of
+from labdb.analysis.flags.change_point import Evidence, Known, evidence_of
 from labdb.analysis.flags.drift import Drifts
 from labdb.analysis.flags.flag import Flag, fingerprint
 from labdb.analysis.flags.forecasting import Forecaster, batches
@@ -146,15 +146,16 @@ class _Search:
         """With each move's ratio multiplied by its chance beforehand."""
         rows = np.isin(self.cultures, group.cultures) & self.drifts.covered
         own = self._by_census(information, rows)
-        found = evidence_of(self._by_census(scores, rows), own, self.sizes, self._known(group))
+        known = self._known(group, scores, information)
+        found = evidence_of(self._by_census(scores, rows), own, self.sizes, known)
         # A parameter that these counts say next to nothing about takes no share of the chances.
         weights = np.array([_FIRST_WEIGHT] + [1] * (len(self.names) - 1)) * (own.sum(axis=0).diagonal() > 1)
         with np.errstate(divide="ignore"):
             chances = np.log(group.share * weights / max(weights.sum(), 1))
         return found._replace(log_ratio=found.log_ratio + chances + self.log_chance_of_start)
 
-    def _known(self, group: CultureGroup) -> Array | None:
-        """The information that a sealed fit had on a group's values, from the cultures that share them."""
+    def _known(self, group: CultureGroup, scores: Array, information: Array) -> Known | None:
+        """What a sealed fit knew of a group's values, and what others that share them have shown since."""
         seal = self.drifts.baseline.seal
         if seal is None:
             return None
@@ -166,8 +167,12 @@ class _Search:
         seen = self.seen[earlier & np.isin(self.cultures, sharing)]
         # The fit may be older than its seal, or have been given only some of the cultures.
         fitted = sum(set(self.forecasters[group.cultures[0]].transitions.values()))
-        known: Array = np.einsum("rsp,rsq->pq", seen, seen) * min(fitted / max(earlier.sum(), 1), 1)
-        return known
+        sealed = np.einsum("rsp,rsq->pq", seen, seen) * min(fitted / max(earlier.sum(), 1), 1)
+        since = self.drifts.covered & np.isin(self.cultures, [*set(sharing) - set(group.cultures)])
+        return Known(
+            self._by_census(scores, since).cumsum(axis=0),
+            sealed + self._by_census(information, since).cumsum(axis=0),
+        )
 
     def _described(self, weights: Array, change: Array, found: int, end: int, number: int) -> Move:
         """`weights` and `change` are (groups, ages, shapes, parameters), as they stand at census `end`."""

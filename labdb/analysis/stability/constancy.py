@@ -1,4 +1,4 @@
-"""How much numbers vary, whether they die out, and whether the parts of a ring or a landscape move together."""
+"""How much numbers vary, whether they die out, and whether neighbours move together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The stability of an experiment: its cultures, its rings or landscapes, and the comparison of its treatments."""
+"""The stability of an experiment: its cultures, its rings or landscapes, and its treatments."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -68,7 +68,7 @@ def checker_for(experiment: Experiment, fitted: FittedSets | None) -> Checker:
 
 def _forecaster(protocol: Protocol, treatment: str, fitted: FittedSets | None) -> Forecaster:
     basis = basis_for(protocol, protocol.treatment(treatment), fitted)
-    if not (fitted and basis.fit):
+    if fitted is None or basis.fit is None:
         return Forecaster(basis.model, basis.values, basis.origin)
     # Where treatments have noise of their own, they share the transitions out.
     noises = len({values.noise for name, values in fitted.sets.items() if name}) or 1

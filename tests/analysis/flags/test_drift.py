@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.drift import drift_flags, outcomes, shelves
-from labdb.analysis.flags.change_point import evidence_of
+from labdb.analysis.flags.change_point import Known, evidence_of
 from tests.analysis.flags.cases import flags_of, places
 
 
@@ -68,7 +68,7 @@ def test_the_likelihood_ratio_of_a_step_is_that_worked_out_by_hand():
     assert (np.exp(found.log_ratio[2, 2, 0, 0]), found.change[2, 2, 0, 0]) == pytest.approx((by_hand, 0.5))
     # A baseline that rests on as much information again leaves half of it for the change.
     doubtful = evidence_of(
-        np.full((3, 1), 2.0), np.full((3, 1, 1), 4.0), np.array([10.0]), np.array([[12.0]])
+        np.full((3, 1), 2.0), np.full((3, 1, 1), 4.0), np.array([10.0]), Known(0, np.array([[12.0]]))
     )
     by_hand = np.mean([np.exp(3 * change - 3 * change**2) for change in (-0.1, -0.05, 0.05, 0.1)]) / 4
     assert np.exp(doubtful.log_ratio[2, 2, 0, 0]) == pytest.approx(by_hand)
