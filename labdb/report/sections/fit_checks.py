@@ -13,7 +13,7 @@ _MAX_FAILURES = 6
 _STATISTICS = {
     "R²": "r2",
     "bias": "bias",
-    "t p": "bias_p",
+    "t test p": "bias_p",
     "lag 1": "lag1",
     "lag 2": "lag2",
     "D-W": "durbin_watson",
@@ -79,8 +79,8 @@ def checks_table(checks: Sequence[ResidualCheck]) -> Table:
         rows.append([name, check.stage, check.n, *(getattr(check, key) for key in _STATISTICS.values())])
     singly = checks[0].culture is not None
     caption = (
-        f"Tests of the residuals{', by culture, worst first' if singly else ''}. The bias is their mean, "
-        "and t its test. Lags are autocorrelations; D-W is Durbin-Watson, L-M Lin-Mudholkar, "
+        f"Tests of the residuals{', by culture, worst first' if singly else ''}. The bias is their mean. "
+        "Lags are autocorrelations; D-W is Durbin-Watson, L-M Lin-Mudholkar, "
         "S-W Shapiro-Wilk, and K-S Kolmogorov-Smirnov against the other fitted cultures."
     )
     columns = ["culture" if singly else "cultures", "stage", "n", *_STATISTICS]
