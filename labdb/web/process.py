@@ -101,6 +101,11 @@ def _serve(pipe: Any, db: str, model_files: Sequence[Path]) -> None:
         from labdb.models.own import offer_model_file
 
         offer_model_file(path)
+    answer_calls(pipe, db)
+
+
+def answer_calls(pipe: Any, db: str) -> None:
+    """The far end: answer each call that comes, until the pipe is closed."""
     with suppress(EOFError, OSError):
         while True:
             _answer(pipe, db, pipe.recv())

@@ -90,11 +90,6 @@ class Worker:
             job.outcome = self._queues[lane].submit(self._carry_out, job)
         return job
 
-    async def run(self, function: Callable[..., T], user: str, /, *args: Any, **options: Any) -> T:
-        """Do a long job, and wait for its result."""
-        result: T = await result_of(self.start(function, user, args, options, LONG))
-        return result
-
     def _carry_out(self, job: Job) -> Any:
         process = None
         try:

@@ -5,13 +5,15 @@ import pytest
 
 from labdb.web.app import create_app
 from labdb.web.worker import Worker
-from tests.web.serving import Visit, client_for, in_thread
+from tests.web.serving import Visit, WorkerThread, client_for, in_thread
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture
-def url(lab, database):
+def url(lab, database, monkeypatch):
+    """A server in this process. Real worker processes are left to test_worker.py and `in_process`."""
+    monkeypatch.setattr("labdb.web.worker.WorkerProcess", WorkerThread)
     with in_thread(create_app(lab, Worker(database))) as address:
         yield address
 
@@ -40,7 +42,7 @@ def ana(person):
     return person("Ana")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:

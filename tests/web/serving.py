@@ -1,6 +1,7 @@
 """A real server on loopback, and a reader of its forms, for tests and benchmarks."""
 
 import datetime as dt
+import multiprocessing
 import subprocess
 import sys
 import threading
@@ -10,6 +11,7 @@ from html.parser import HTMLParser
 import httpx
 
 from labdb.lab.experiments import create_experiment
+from labdb.web.process import WorkerProcess, answer_calls
 from labdb.web.server import listen, server_for
 from tests.builders import BOTH_RATES, protocol_text
 
@@ -23,6 +25,19 @@ def due_today(lab, name="e", *, rules=BOTH_RATES, **design):
     """An experiment whose week 2 is due today."""
     start = dt.date.today() - dt.timedelta(days=14)
     return create_experiment(lab, name, text=protocol_text(rules, **design), start=start, seed=1)
+
+
+class WorkerThread(WorkerProcess):
+    """Calls and results cross a real pipe, but to a thread, which has no libraries to import anew."""
+
+    def __init__(self, db, model_files):
+        self._pipe, far_end = multiprocessing.Pipe()
+        self._process = threading.Thread(target=answer_calls, args=(far_end, db), daemon=True)
+        self._process.start()
+
+    def end(self):
+        self._pipe.close()
+        self._process.join()
 
 
 def client_for(url, **options):

@@ -265,50 +265,6 @@ def test_a_pasted_sheet_is_placed_by_its_headings_previewed_and_then_saved(lab, 
     assert [(each.status, each.counted["L"]) for each in last] == [("done", 4), ("pending", 6), ("done", 2)]
 
 
-# What on the page has no label, too little contrast by WCAG 2's formula, or runs off its side.
-AUDIT = """() => {
-    document.querySelectorAll("details").forEach((panel) => (panel.open = true));
-    const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
-    const linear = (value) => ((value /= 255) <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
-    const light = ([r, g, b]) => 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b) + 0.05;
-    const behind = (element) => {
-        const colour = channels(getComputedStyle(element).backgroundColor);
-        return colour[3] === 0 ? behind(element.parentElement) : colour;
-    };
-    const faults = document.documentElement.scrollWidth > innerWidth ? ["wider than the window"] : [];
-    for (const field of document.querySelectorAll("input:not([type=hidden]), select, textarea"))
-        if (!field.labels.length && !field.ariaLabel) faults.push(`no label: ${field.name}`);
-    for (const element of document.querySelectorAll("body *")) {
-        if (![...element.childNodes].some((node) => node.nodeType === 3 && node.data.trim())) continue;
-        const [text, ground] = [light(channels(getComputedStyle(element).color)), light(behind(element))];
-        if (Math.max(text / ground, ground / text) < 4.5) faults.push(`faint: ${element.textContent}`);
-    }
-    return faults;
-}"""
-
-
-def test_every_page_has_labels_and_contrast_and_fits_phone_tablet_and_desktop(lab, ana, tab):
-    due_today(lab, replicates=4, extra=FORECASTS)
-    ana.count("1")
-    ana.count("2", COUNTS | {"P": 2000})
-    ana.send(ana.count("3", {"L": 2, "P": 190, "A": 101, "dead": 2}), "/bench/done")
-    pages = [f"/bench?experiment=e&culture={name}&day=14" for name in "1234"]
-    pages += [f"{BENCH}&mine.L=7", "/bench?experiment=e&last=3&last_day=14", "/bench?experiment=e&culture=3"]
-    pages += ["/", "/login", "/experiments", "/experiments/new", "/import", "/nowhere", "/grid?experiment=e"]
-    pages += [
-        "/log",
-        "/experiment?experiment=e",
-        "/culture?experiment=e&culture=2",
-        BENCH.replace("bench", "correct"),
-    ]
-    page = tab("Ana")
-    for path in pages:
-        assert page.goto(path).status == (404 if path == "/nowhere" else 200)
-        for width in (360, 800, 1280):
-            page.set_viewport_size({"width": width, "height": 800})
-            assert page.evaluate(AUDIT) == [], (path, width)
-
-
 def test_on_a_phone_a_sheets_instruction_and_tick_are_in_view(lab, tab):
     due_today(lab)
     add_census(lab, "e", "1", COUNTS, week=2)

@@ -153,6 +153,9 @@ def test_a_design_is_tried_downloaded_created_and_amended_only_as_previewed(lab,
     assert "data:image/svg+xml" in post("simulate", text).text
     assert "at most 50,000" in post("simulate", text.replace("replicates = 2", "replicates = 9000"), 400).text
     assert list_experiments(lab) == []
+    unreadable = Page(ana.client.post("/design", data={"text": "name = [oops"}).raise_for_status())
+    assert "The form comes back once the TOML can be read." in unreadable.text
+    assert "name = [oops" in unreadable.text
 
     due_today(lab)
     stored = get_experiment(lab, "e").versions[0].text

@@ -83,4 +83,4 @@ def test_analyses_have_pages_with_progress_and_routes_with_limits(lab, ana):
     assert post("dynamics/show", parameters="jillson-1998")["model"] == "lpa"
     assert post("forecast", 400, experiment="e", censuses=1000, paths=100_000)["cause"] == "too-large"
     too_many = {"replicates": [200], "experiments": 5000, "parameter": "b", "width": 0.3}
-    assert "at most" in post("power", 400, protocol="hunt-for-chaos", **too_many)["error"]
+    assert post("power", 400, protocol="hunt-for-chaos", **too_many)["cause"] == "too-much"

@@ -1,4 +1,3 @@
-import asyncio
 import os
 import time
 
@@ -6,7 +5,7 @@ import pytest
 
 from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, Unavailable
-from labdb.web.worker import Lane, Worker
+from labdb.web.worker import LONG, Lane, Worker
 
 
 class Taken(Conflict):
@@ -40,11 +39,14 @@ def worker(lab, database):
 
 
 def test_work_is_done_in_another_process_which_is_replaced_if_it_dies_and_a_refusal_arrives_whole(worker):
+    def run(function):
+        return worker.start(function, "Ana", (), {}, LONG).outcome.result()
+
     with pytest.raises(Unavailable, match="cut short"):
-        asyncio.run(worker.run(die, "Ana"))
-    assert asyncio.run(worker.run(process_id, "Ana")) != os.getpid()
+        run(die)
+    assert run(process_id) != os.getpid()
     with pytest.raises(Taken) as caught:
-        asyncio.run(worker.run(refuse, "Ana"))
+        run(refuse)
     assert (caught.value.holder, caught.value.cause) == ("Ana", "taken")
     assert caught.value.ways_out[0].arguments == {"reason": ...}
 
