@@ -251,6 +251,14 @@ def test_what_the_data_showed_holds_for_a_file_of_one_census(lab):
     assert put(lab, f"{head}a,10,3,65\nb,50,3,106\n").totals == {"A": 171}
 
 
+def test_an_import_with_no_stored_plan_still_says_how_cultures_are_named(lab, monkeypatch):
+    text = "Treatment,Tank,Week,N\nhot,1,0,5\nhot,2,0,7\ncold,3,0,6\n"
+    put(lab, text, culture=["Treatment", "Tank"])
+    monkeypatch.setattr("labdb.store.imports.plans", lambda transaction: [])
+    summary = put(lab, f"{text}hot,1,2,8\nhot,2,2,9\ncold,3,2,4\n")
+    assert (summary.cultures, summary.added) == (["hot/1", "hot/2", "cold/3"], 3)
+
+
 def test_zeros_lost_between_two_files_make_no_new_culture(lab):
     put(lab, "Jar,Week,A\n01,0,5\n")
     with pytest.raises(LabError, match="'1' looks like culture '01'"):

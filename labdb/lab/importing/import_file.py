@@ -20,6 +20,7 @@ from labdb.importer.source.opening import open_source, read_bytes
 from labdb.importer.source.sheets import Source
 from labdb.importer.summary import ImportSummary
 from labdb.lab.importing.collector import without_collector
+from labdb.lab.importing.placing import last_naming
 from labdb.lab.importing.storing import expected_by, store_reading
 from labdb.lab.inputs import clean_name, clean_text, parse_date
 from labdb.lab.session import Lab, reading
@@ -97,7 +98,7 @@ def import_file(
     """
     title, reason = clean_name(experiment, "experiment's name"), clean_text(reason, "reason")
     # The file is read before the transaction, so that the bench does not wait for it.
-    design, earlier = _known_of(lab, title)
+    design, earlier, naming = _known_of(lab, title)
     expected = expected_by(design) if design else Expected()
     options = Options(
         sheet=sheet,
@@ -127,6 +128,8 @@ def import_file(
         encoding=encoding,
         expected=expected,
     )
+    if naming and not options.culture:
+        options = replace(options, culture=naming, remembered=frozenset({"culture"}))
     try:
         with without_collector():
             source, sha256 = _opened(file, name, options, earlier)
@@ -141,11 +144,15 @@ def import_file(
     return replace(summary, remarks=[_with_whole_options(remark, options) for remark in summary.remarks])
 
 
-def _known_of(lab: Lab, title: str) -> tuple[Experiment | None, list[StoredPlan]]:
-    """The experiment, if it is there, and the plans of its imports."""
+def _known_of(lab: Lab, title: str) -> tuple[Experiment | None, list[StoredPlan], list[str] | None]:
+    """The experiment, if it is there, and the plans of its imports.
+
+    Imports that were stored before plans were have none, and give only the columns that named the cultures.
+    """
     with suppress(NotFound), reading(lab, title) as transaction:
-        return transaction.experiment, [StoredPlan(**plan) for plan in imports.plans(transaction)]
-    return None, []
+        plans = [StoredPlan(**plan) for plan in imports.plans(transaction)]
+        return transaction.experiment, plans, None if plans else last_naming(transaction)
+    return None, [], None
 
 
 def _opened(

@@ -69,18 +69,26 @@ def _lacking_culture(content: Reading) -> LabError:
     )
 
 
+def last_naming(transaction: ExperimentTransaction) -> list[str] | None:
+    """The columns that named the cultures in the last import, if there was one."""
+    earlier = imports.summaries(transaction)
+    if not earlier:
+        return None
+    return [column["name"] for column in earlier[-1]["columns"] if column["role"].startswith("culture")]
+
+
 def _check_naming(transaction: ExperimentTransaction, content: Reading) -> None:
     """A longer file may need more columns to name a culture; its old rows must not come in twice."""
     experiment = transaction.experiment
     has_new = not content.bottles.keys() <= experiment.cultures.keys()
     if content.options.is_stated("culture") or not has_new or not is_implied(experiment):
         return
-    earlier = imports.summaries(transaction)
-    columns = earlier[-1]["columns"] if earlier else []
-    before = [column["name"] for column in columns if column["role"].startswith("culture")]
+    before = last_naming(transaction)
+    if before is None:
+        return
     now = content.table.names(content.plan.culture)
     passed_over = set(before).intersection(content.table.headers).difference(now)
-    if earlier and (len(before) != len(now) or passed_over):
+    if len(before) != len(now) or passed_over:
         if not now:
             raise _lacking_culture(content)
         raise Conflict(
