@@ -5,18 +5,15 @@ Each experiment has 6 bottles of 40 censuses. The warning is tried on fewer expe
 
 import argparse
 
-import numpy as np
-
 from benchmarks.timing import side_by_side, verdict
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
-from tests.analysis.fitting.records import fitted
 from tests.analysis.fitting.trials import (
     RICKER,
     fit_rickers,
     miscounted_ricker,
     profile_coverage,
-    ricker_record,
+    warned_of,
 )
 from tests.builders import simulated_record
 
@@ -25,14 +22,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--experiments", type=int, default=1000)
     experiments = parser.parse_args().experiments
-    print(
-        "error  warned of    taken as exact           given       estimated   (mean r; % covered by its profile)"
-    )
+    print("The mean r, and the % covered by its profile")
+    print("error  warned of    taken as exact           given       estimated")
     biases, covered = [], []
     for error in (0, 0.02, 0.05, 0.1):
         counts = miscounted_ricker(experiments, 1, error)
-        singles = (fitted(ricker_record(counts, row)) for row in range(experiments // 5))
-        warned = np.mean([any(text.cause == "counting-error" for text in fit.warnings) for fit in singles])
+        warned = warned_of(counts[:, :, : experiments // 5])[0]
         cells = []
         for allowed in (None, float(error), "estimate"):
             fits = fit_rickers(counts, counting_error=allowed)
@@ -44,6 +39,15 @@ def main() -> None:
         print(f"{error:5.0%}  {warned:9.1%}  " + "".join(cells))
     verdict("The largest bias of r, %", max(biases), at_most=3)
     verdict("The least coverage of r, %", min(covered), at_least=90)
+
+    false = []
+    for between in (0, 0.01, 0.02, 0.05, 0.1):
+        echo, unlike = warned_of(miscounted_ricker(experiments // 5, 2, 0, between=between))
+        print(
+            f"exact counts, K varies {between:.0%}: warned of error {echo:.1%}, of the bottles {unlike:.1%}"
+        )
+        false.append(100 * echo)
+    verdict("The most false warnings of counting error, %", max(false), at_most=7)
 
     record = simulated_record()
     seconds = side_by_side(

@@ -16,6 +16,7 @@ from tests.builders import simulated_record
 
 TARGET = (93, 97)
 AT_ONCE = 250
+CLAIMS = ("fails its checks", "cultures differ", "counting error", "the bottles plainly differ")
 TRUTH = np.array(list(CHAOS.values()))
 
 
@@ -45,16 +46,16 @@ def one_at_a_time(experiments: int, refits: int) -> None:
         options = FitOptions(ci="bootstrap", refits=refits, seed=seed) if refits else FitOptions()
         fit = fit_record(simulated_record("hunt-for-chaos", seed), options)
         rows.append([[own.estimate, own.low, own.high] for own in map(fit.parameters.get, CHAOS)])
-        echo = any(warning.cause == "counting-error" for warning in fit.warnings)
-        claims.append([bool(fit.misfit), fit.sharing.p < 0.05, echo])
+        causes = {warning.cause for warning in fit.warnings}
+        claims.append(
+            [bool(fit.misfit), fit.sharing.p < 0.05, "counting-error" in causes, "unlike-bottles" in causes]
+        )
     if refits:
         # A missing end becomes NaN, and counts as a miss.
         estimates, low, high = np.array(rows, dtype=float).transpose(2, 0, 1)
         show("cls, bootstrap", estimates, ((low <= TRUTH) & (high >= TRUTH)).mean(axis=0))
     print()
-    for claim, share in zip(
-        ("fails its checks", "cultures differ", "counting error"), np.mean(claims, axis=0), strict=True
-    ):
+    for claim, share in zip(CLAIMS, np.mean(claims, axis=0), strict=True):
         verdict(f"Falsely said, {claim}, %", 100 * share, at_most=7)
 
 

@@ -78,10 +78,14 @@ def counting_sentence(fit: FitResult) -> str:
     """Whether counts were taken as exact, and if not, how large their error is."""
     error = fit.counting_error
     if fit.options.counting_error is None:
-        return "Counts are taken as exact."
+        rounded = fit.options.noise in COUNT_NOISES and fit.data.y_se is not None
+        return f"Counts are taken as exact{', with estimated ones rounded to whole animals' * rounded}."
     method = "Counts have error, which an extended Kalman filter separates from the noise"
     if error is None:
         return f"{method}. The error of a count by hand could not be estimated."
+    if error.estimated and not error.cv:
+        limit = f", though up to {100 * error.high:.1f}% would suit them" if error.high else ""
+        return f"{method}. These counts show none beside the noise{limit}."
     if not error.estimated:
         return f"{method}. The standard deviation of a count is given as {100 * error.cv:g}% of the count."
     se = error.se and 100 * error.se
@@ -92,7 +96,9 @@ def counting_sentence(fit: FitResult) -> str:
 
 
 def _about_counts(fit: FitResult, selection: Selection) -> Iterator[str]:
-    censuses = [link.later for step in selection.fitted_steps() for link in step]
+    links = (link for step in selection.fitted_steps() for link in step)
+    read = {(census.culture, census.day): census for link in links for census in (link.later, *link.earlier)}
+    censuses = read.values()
     if estimated := sum(stage in census.estimates for census in censuses for stage in fit.stages):
         use = "Their unrounded values are used."
         if fit.options.noise in COUNT_NOISES:

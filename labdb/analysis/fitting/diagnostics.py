@@ -5,6 +5,7 @@ import numpy as np
 from labdb.analysis.fitting.estimation import Solution
 from labdb.analysis.fitting.innovations import VaryingGaussian
 from labdb.analysis.fitting.objectives import HALF, linearised, on_scale
+from labdb.analysis.fitting.problem import Problem
 from labdb.analysis.fitting.state_space import carried_over
 from labdb.analysis.fitting.validation import for_other_transitions
 from labdb.analysis.fitting.vessels import matching_shape
@@ -14,6 +15,7 @@ from labdb.models.noise import MODEL_NOISE
 
 _EDGE = 1e-12
 _MIN_PAIRS = 10
+_NOISE_ROUNDS = 3
 
 
 def normal_scores(floored: Solution, data: Transitions, predicted: Array) -> Array | None:
@@ -58,11 +60,12 @@ def _sd_for(floored: Solution, data: Transitions) -> Array:
     return sd
 
 
-def counting_error_p(solution: Solution) -> float:
+def counting_error_p(solution: Solution, between: Array) -> float:
     """The one-sided p of the score test that the counts are exact.
 
     A count that is too high has a positive residual, and then misleads the next forecast by the
-    model's own slope. The test looks for that echo in the next residual.
+    model's own slope. The test looks for that echo in the next residual. A bottle with values of its
+    own has residuals that repeat too, so the variance of each name `between` bottles is allowed for.
     """
     from scipy.special import ndtr
 
@@ -75,6 +78,7 @@ def counting_error_p(solution: Solution) -> float:
         return 1.0
     with np.errstate(all="ignore"):
         errors, slopes = linearised(problem, solution.theta, sample)
+        errors, slopes = _beyond_the_bottle(problem, errors, slopes, between[: len(slopes)])
         variance = problem.group_mean(errors**2, sample.used) + _EDGE
         steepness = problem.scale.slope(np.maximum(sample.y, HALF))
         miscount = (sample.y**2 * steepness * errors / variance)[..., before] * carried
@@ -95,3 +99,29 @@ def counting_error_p(solution: Solution) -> float:
     echo -= np.einsum("psbn,pn->sbn", slopes, mimic[problem.slot_at])
     scores = (echo * errors).sum(axis=0)
     return float(ndtr(-scores.sum() / np.sqrt((scores**2).sum() + 1e-300)))
+
+
+def _beyond_the_bottle(problem: Problem, errors: Array, slopes: Array, between: Array) -> tuple[Array, Array]:
+    """Residuals and slopes, less what the same bottle's earlier ones foretell of them.
+
+    These are the innovations of a Kalman filter whose state is the bottle's own departure from the
+    estimates. They are uncorrelated from one census to the next, however much the bottles differ.
+    """
+    used, data = problem.sample.used, problem.data
+    cells = np.nan_to_num(np.concatenate([errors[None], slopes]) * used)
+    loadings = cells[1:] * np.sqrt(between)[:, None, None, None]
+    order = np.lexsort((data.day, data.culture))
+    _, firsts, bottle = np.unique(data.culture[order], return_index=True, return_inverse=True)
+
+    def summed_before(terms: Array) -> Array:
+        before = np.cumsum(terms[order], axis=0) - terms[order]
+        return np.asarray((before - before[firsts][bottle])[np.argsort(order)])
+
+    unforeseen = cells
+    # The noise is first taken from residuals that still hold the bottles' differences.
+    for _ in range(_NOISE_ROUNDS):
+        weighted = loadings / (problem.group_mean(unforeseen[0] ** 2, used) + _EDGE)
+        information = summed_before(np.einsum("psbn,qsbn->npq", weighted, loadings)) + np.eye(len(between))
+        departure = np.linalg.solve(information, summed_before(np.einsum("psbn,csbn->npc", weighted, cells)))
+        unforeseen = cells - np.einsum("psbn,npc->csbn", loadings, departure)
+    return unforeseen[0], unforeseen[1:]

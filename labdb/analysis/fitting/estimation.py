@@ -109,6 +109,8 @@ def solve(
     pooled = replace(problem, levels={})
     solution = _least_squares(pooled, options.use_dead, start, sample or problem.sample)
     if options.counting_error is not None:
+        # Groups are parted first: pooled, their differences would pass for noise, and mislead the search.
+        solution = solution.regrouped(problem) if problem.levels else solution
         objective = _state_space(solution, options.counting_error, repeats or Repeats())
         solution = _with_noise_fitted(solution, objective, progress)
     elif varies_in_proportion(problem.model, problem.noise):
@@ -117,7 +119,7 @@ def solve(
         solution = _by_own_likelihood(solution, progress)
     elif options.method == "ml":
         solution = replace(solution, objective=objective_for(solution.problem, "ml")).refitted()
-    if problem.levels:
+    if problem.levels and not solution.problem.levels:
         solution = solution.regrouped(replace(solution.problem, levels=problem.levels))
     if not np.isfinite(solution.value).any():
         raise LabError(

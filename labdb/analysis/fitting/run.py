@@ -77,7 +77,7 @@ def fit_record(
     found = [
         *warnings.about_estimates(fit, solution, precise),
         *data_warnings.about_data(fit, solution, record, selection),
-        *warnings.about_noise(fit, floored, asked.method, robust),
+        *warnings.about_noise(fit, floored, precise, asked.method, robust),
         *warnings.about_intervals(fit, solution),
     ]
     fit = replace(fit, warnings=found)

@@ -6,6 +6,7 @@ import numpy as np
 
 from labdb.advice import Message, WayOut
 from labdb.analysis.fitting.checks import p_value
+from labdb.analysis.fitting.contrasts import BottleSpread
 from labdb.analysis.fitting.data_warnings import censuses_in_words
 from labdb.analysis.fitting.diagnostics import counting_error_p
 from labdb.analysis.fitting.estimation import Solution
@@ -26,6 +27,8 @@ _MAX_SLIPS = 6
 # Exact counts are warned of counting error in at most this share of fits.
 _COUNTING_ERROR_LEVEL = 0.025
 _OVERDISPERSED = 1.5
+# Bottles nearly always differ a little, so only a plain difference is worth a warning.
+_UNLIKE_LEVEL = 1e-4
 
 
 def _are(names: list[str]) -> str:
@@ -125,13 +128,14 @@ def _poorly_identified(fit: FitResult) -> Iterator[Message]:
 
 
 def about_noise(
-    fit: FitResult, floored: Solution, asked_method: str, robust: RobustNoise | None
+    fit: FitResult, floored: Solution, precise: Precision, asked_method: str, robust: RobustNoise | None
 ) -> Iterator[Message]:
     """Where the counts do not scatter as the noise model says."""
     if fit.options.noise == POISSON_BINOMIAL:
         yield from _about_whole_animals(floored, asked_method)
     if fit.options.noise == MODEL_NOISE:
         yield from _about_own_law(floored)
+    yield from _about_bottles(fit)
     if robust is None:
         return
     problem, manipulated = floored.problem, floored.problem.data.manipulated
@@ -153,7 +157,33 @@ def about_noise(
             f"The model matches every count of {stages}, so the likelihood and intervals mean nothing.",
             cause="no-noise",
         )
-    elif (p := counting_error_p(floored)) < _COUNTING_ERROR_LEVEL:
+    elif not _unlike_bottles(fit):
+        yield from _about_echoes(floored, precise)
+
+
+def _unlike_bottles(fit: FitResult) -> list[BottleSpread]:
+    """The shared parameters in which the bottles plainly differ, the plainest first."""
+    shared = {name for name, estimate in fit.parameters.items() if estimate.status == "estimated"}
+    plain = (spread for spread in fit.between_bottles if spread.p < _UNLIKE_LEVEL)
+    return sorted((spread for spread in plain if spread.parameter in shared), key=lambda spread: spread.p)
+
+
+def _about_bottles(fit: FitResult) -> Iterator[Message]:
+    if not (unlike := [spread.parameter for spread in _unlike_bottles(fit)]):
+        return
+    treatments = set(fit.data.treatment[~fit.data.withheld].tolist())
+    by_treatment = fit.options.by is None and 1 < len(treatments) < len(fit.cultures)
+    yield Message(
+        f"The bottles differ in {listing(unlike)} far more than their noise explains. One value for all "
+        "can bias the other estimates, and passes for counting error.",
+        WayOut("See whether the treatments account for it", by="treatment") if by_treatment else None,
+        WayOut(f"{'Or give' if by_treatment else 'Give'} each bottle its own", by="culture", separate=unlike),
+        cause="unlike-bottles",
+    )
+
+
+def _about_echoes(floored: Solution, precise: Precision) -> Iterator[Message]:
+    if (p := counting_error_p(floored, precise.bottles.between[0])) < _COUNTING_ERROR_LEVEL:
         yield Message(
             "This fit takes the counts as exact, but each error echoes in the next as counting error would "
             f"make it ({p_value(p)}). That biases the estimates, and makes their intervals too narrow.",

@@ -114,12 +114,10 @@ def extinction(
 
 def extinction_sections(lab: Lab, experiment: str) -> list[Section]:
     """For the report: over the experiment's own length, if its latest fit is of a one-count model."""
-    fit = latest_fit(lab, experiment)
-    if fit is None or len(fit.stages) > 1 or len(fit.sets) > _MAX_REPORTED_SETS or fit.bound_model().lags:
-        return []
     design = get_experiment(lab, experiment)
     # One stage of several may be empty while the culture lives on.
-    if len(design.protocol.stage_names) > 1:
+    fit = latest_fit(lab, experiment) if len(design.protocol.stage_names) == 1 else None
+    if fit is None or len(fit.sets) > _MAX_REPORTED_SETS or fit.bound_model().lags:
         return []
     censuses = min(design.protocol.last_census or USUAL_CENSUSES, MAX_CENSUSES)
     return _of_experiment(design, fit, _Asked({}, censuses=censuses)).sections()

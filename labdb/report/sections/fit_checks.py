@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from labdb.analysis.fitting.checks import LEVEL, ResidualCheck, tally
+from labdb.analysis.fitting.checks import LEVEL, MIN_RESIDUALS, ResidualCheck, tally
 from labdb.analysis.fitting.result import FitResult
 from labdb.analysis.fitting.validation import Score
 from labdb.report.document import Cell, Part, Points, Section, Table
@@ -29,8 +29,8 @@ def overall(fit: FitResult) -> list[ResidualCheck]:
 
 
 def by_culture(fit: FitResult) -> list[ResidualCheck]:
-    """The checks of single cultures, those with the most failures first."""
-    checks = (check for check in fit.checks if check.culture is not None)
+    """The checks of single cultures that are long enough to test, those with the most failures first."""
+    checks = (check for check in fit.checks if check.culture is not None and check.n >= MIN_RESIDUALS)
     return sorted(checks, key=lambda check: -len(check.failures))
 
 

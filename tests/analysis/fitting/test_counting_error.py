@@ -16,7 +16,14 @@ from labdb.experiment.estimates import EstimatedCount
 from labdb.experiment.repeats import RepeatCount
 from labdb.models.base import Model, Parameter
 from tests.analysis.fitting.records import estimates, fitted, lpa_series, record_of, warned
-from tests.analysis.fitting.trials import RICKER, coverage, fit_rickers, miscounted_ricker, ricker_record
+from tests.analysis.fitting.trials import (
+    RICKER,
+    coverage,
+    fit_rickers,
+    miscounted_ricker,
+    ricker_record,
+    warned_of,
+)
 
 GOMPERTZ = Model(
     "gompertz",
@@ -70,6 +77,22 @@ def test_a_fit_that_takes_counts_as_exact_says_so_and_warns_when_they_are_not():
     assert fit.counting_error.low < 0.05 < fit.counting_error.high
     assert fit.parameters["r"].low < 1.8 < fit.parameters["r"].high
     assert (fit.warnings, fit.misfit, set(fit.parameters)) == ([], None, {"r", "K"})
+
+
+def test_bottles_that_differ_are_not_taken_for_counting_error():
+    # A test that took the bottles as alike would warn in a quarter of these, and an honest one in 2.5%.
+    assert warned_of(miscounted_ricker(20, 1, 0, 24, 8, between=0.015))[0] <= 2 / 20
+    record = ricker_record(miscounted_ricker(1, 1, 0, between=0.1))
+    pooled = fitted(record)
+    assert [warning.cause for warning in pooled.warnings] == ["unlike-bottles"]
+    assert warned(pooled, "bottles differ in K", "--by culture --separate K")
+    assert pooled.parameters["r"].estimate < 1.6
+
+
+def test_bottles_with_values_of_their_own_give_the_shared_rate_back():
+    counts = miscounted_ricker(20, 1, 0.05, between=0.1)
+    fits = fit_rickers(counts, counting_error="estimate", by="culture", separate=("K",))
+    assert fits.estimate[:, fits.labels.index("r")].mean() == pytest.approx(RICKER["r"], rel=0.05)
 
 
 def test_lpa_counts_with_an_error_give_it_back():

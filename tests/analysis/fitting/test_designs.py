@@ -80,7 +80,7 @@ def test_gaussian_fits_take_an_estimate_unrounded_and_count_likelihoods_take_it_
         20,
         41,
     )
-    assert any("6 counts" in sentence and "rounded" in sentence for sentence in whole.assumptions)
+    assert any("7 counts" in sentence and "rounded" in sentence for sentence in whole.assumptions)
 
 
 def test_weeks_can_be_chosen_and_the_rest_is_as_if_it_had_not_been_counted():

@@ -12,7 +12,7 @@ from scipy import stats
 from labdb.analysis.fitting.many import fit_many
 from labdb.analysis.fitting.options import FitOptions
 from labdb.experiment.lifecycle import as_returned
-from tests.analysis.fitting.records import lpa_step, record_of
+from tests.analysis.fitting.records import fitted, lpa_step, record_of
 from tests.builders import protocol_text, simulated_record
 
 CHAOS = {"b": 10.45, "c_el": 0.01731, "c_ea": 0.01310, "c_pa": 0.0047, "mu_l": 0.2, "mu_a": 0.007629}
@@ -111,12 +111,16 @@ def differences_found(record, experiments, seed, lower=0.0, between=0.1):
     return tuple(float(np.mean(p < 0.05)) for p in found)
 
 
-def miscounted_ricker(experiments, seed, error, bottles=6, censuses=40):
-    """A Ricker with 5% noise, counted with an `error`: (1, censuses, experiments, bottles)."""
+def miscounted_ricker(experiments, seed, error, bottles=6, censuses=40, between=0.0):
+    """A Ricker with 5% noise, counted with an `error`: (1, censuses, experiments, bottles).
+
+    K varies by the share `between` from bottle to bottle.
+    """
     rng = np.random.default_rng(seed)
-    true = [RICKER["K"] * np.exp(rng.normal(0, 0.083, (experiments, bottles)))]
+    level = RICKER["K"] * np.exp(np.random.default_rng([seed, 1]).normal(0, between, (experiments, bottles)))
+    true = [level * np.exp(rng.normal(0, 0.083, (experiments, bottles)))]
     for _ in range(censuses):
-        growth = RICKER["r"] * (1 - true[-1] / RICKER["K"])
+        growth = RICKER["r"] * (1 - true[-1] / level)
         true.append(true[-1] * np.exp(growth + rng.normal(0, 0.05, true[-1].shape)))
     return nearest(np.array(true) * np.exp(rng.normal(0, error, np.shape(true))))[None]
 
@@ -127,6 +131,15 @@ def ricker_record(counts, experiment=0):
         str(number): [[int(n)] for n in own] for number, own in enumerate(counts[0, :, experiment].T, 1)
     }
     return record_of(series, ["A"], extra='model = "ricker"')
+
+
+def warned_of(counts):
+    """The shares of plain fits to `miscounted_ricker` that warn of counting error, and of unlike bottles."""
+    fits = (fitted(ricker_record(counts, row)) for row in range(counts.shape[2]))
+    causes = [{text.cause for text in fit.warnings} for fit in fits]
+    return tuple(
+        float(np.mean([cause in found for found in causes])) for cause in ("counting-error", "unlike-bottles")
+    )
 
 
 def fit_rickers(counts, **options):
