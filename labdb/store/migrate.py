@@ -39,6 +39,7 @@ def upgrade(database: Database, *, back_up: bool = True) -> Path | None:
 
 
 def _back_up(database: Database) -> Path:
+    # Here, since every command opens the database and few upgrade it.
     from labdb.store.backup import back_up
     from labdb.store.backup_folder import BackupFolder
 

@@ -15,9 +15,9 @@ from labdb.analysis.persistence.extinction import (
 from labdb.errors import LabError
 from labdb.experiment.experiment import Experiment
 from labdb.lab.analysis.fitting import fitted_sets, latest_fit
-from labdb.lab.analysis.parameter_source import basis_for
 from labdb.lab.experiments import get_experiment
 from labdb.lab.notebook import Displayable
+from labdb.lab.parameter_source import basis_for
 from labdb.lab.session import Lab
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model

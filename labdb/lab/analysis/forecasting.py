@@ -10,11 +10,11 @@ from labdb.analysis.forecast import ForecastCensus, ForecastParameters, forecast
 from labdb.errors import LabError
 from labdb.experiment.record import Record
 from labdb.lab.analysis.fitting import fitted_sets, latest_fit
-from labdb.lab.analysis.parameter_source import Basis, basis_for
 from labdb.lab.census.series import load_record
 from labdb.lab.experiments import checked_seed
 from labdb.lab.inputs import cultures_named
 from labdb.lab.notebook import Displayable
+from labdb.lab.parameter_source import Basis, basis_for
 from labdb.lab.session import Lab
 from labdb.protocol.treatment import Treatment
 from labdb.serialise import Serialisable

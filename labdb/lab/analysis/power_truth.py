@@ -10,7 +10,7 @@ from labdb.errors import LabError
 from labdb.experiment.growth import POOLED
 from labdb.lab.analysis.fitting import fitted_sets, get_fit
 from labdb.lab.analysis.model_choice import choose_model
-from labdb.lab.analysis.parameter_source import basis_for
+from labdb.lab.parameter_source import basis_for
 from labdb.lab.session import Lab
 from labdb.models.base import Model
 from labdb.models.noise import MODEL_NOISE, Noise

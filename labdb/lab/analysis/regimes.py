@@ -123,8 +123,8 @@ def _of_experiment(
     lab: "Lab", experiment: str, subject: Subject, given: ParameterSet | None, cultures: Sequence[str] | None
 ) -> Regimes:
     # Imported here, so that the dynamics of a published set do not wait for the database's libraries.
-    from labdb.lab.analysis.parameter_source import Basis, basis_for
     from labdb.lab.census.series import load_record
+    from labdb.lab.parameter_source import Basis, basis_for
     from labdb.lab.session import reading
     from labdb.store.fits import latest_sets
 

@@ -17,7 +17,7 @@ from labdb.errors import LabError
 from labdb.experiment.census import Census
 from labdb.experiment.experiment import Experiment
 from labdb.experiment.lifecycle import Known
-from labdb.lab.analysis.parameter_source import basis_for
+from labdb.lab.parameter_source import basis_for
 from labdb.models.base import Model
 from labdb.models.catalogue import get_model
 from labdb.protocol.resolved import Protocol

@@ -8,7 +8,7 @@ from labdb.experiment.agenda import Agenda
 from labdb.experiment.census import Census
 from labdb.experiment.record import Record
 from labdb.experiment.supplies import PAST_CENSUSES, StockEvidence
-from labdb.lab.analysis.parameter_source import basis_for
+from labdb.lab.parameter_source import basis_for
 from labdb.lab.session import Lab, reading
 from labdb.store import censuses, fits
 

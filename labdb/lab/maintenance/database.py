@@ -11,12 +11,13 @@ from labdb.advice import WayOut
 from labdb.errors import Conflict, LabError, NotFound
 from labdb.lab.session import Lab, Where, where_is
 from labdb.serialise import Serialisable
-from labdb.store import backup as backups
 from labdb.store.address import locate, name_of
+from labdb.store.backup import back_up
 from labdb.store.backup_folder import BackupFolder, unused_name
 from labdb.store.connection import Database
 from labdb.store.copy import copy_rows
 from labdb.store.migrate import ensure_current, upgrade
+from labdb.store.restore import restore
 from labdb.store.schema_version import row_counts
 
 
@@ -59,7 +60,7 @@ def backup_lab(lab: Lab, path: str | os.PathLike[str] | None = None) -> Copy:
         target = unused_name(target, lab.database.path.stem if lab.database.path else "lab")
     elif path is not None:
         _check_folder(target)
-    return Copy(str(target), backups.back_up(lab.database, target))
+    return Copy(str(target), back_up(lab.database, target))
 
 
 def daily_backup(lab: Lab) -> Path | None:
@@ -71,7 +72,7 @@ def daily_backup(lab: Lab) -> Path | None:
     target: Path | None
     try:
         target = folder.daily(today)
-        backups.back_up(lab.database, target)
+        back_up(lab.database, target)
     except Conflict:
         target = None
     except LabError as error:
@@ -104,7 +105,7 @@ def restore_lab(backup: str | os.PathLike[str], db: Where = None) -> Copy:
             f"There is no backup at {file}.", WayOut("See where the lab's backups are", "lab_info")
         )
     with closing(Database(file)) as source:
-        return Copy(name_of(locate(where_is(db))), *backups.restore(source, where_is(db)))
+        return Copy(name_of(locate(where_is(db))), *restore(source, where_is(db)))
 
 
 def copy_lab(lab: Lab, to: str | os.PathLike[str]) -> Copy:
@@ -115,7 +116,7 @@ def copy_lab(lab: Lab, to: str | os.PathLike[str]) -> Copy:
     place = locate(to)
     if isinstance(place, Path) and not os.path.lexists(place):
         _check_folder(place)
-        return Copy(str(place), backups.back_up(lab.database, place))
+        return Copy(str(place), back_up(lab.database, place))
     with closing(Database(to)) as target:
         return Copy(target.name, copy_rows(lab.database, target))
 
