@@ -4,7 +4,10 @@ import datetime as dt
 import json
 import re
 import secrets
+from collections.abc import Iterable
 from hashlib import blake2b
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -13,6 +16,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from labdb import words
+from labdb.experiment.culture import Culture
 from labdb.experiment.experiment import Experiment
 from labdb.protocol.counts import in_symbols, in_words
 from labdb.web import assets
@@ -49,6 +53,17 @@ def _date(day: dt.date, weekday: bool = False) -> str:
     return f"{day:%A} {day.day} {day:%B %Y}" if weekday else f"{day.day} {day:%b %Y}"
 
 
+def _in_runs_of(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]:
+    """Unlike Jinja's groupby, this keeps the order, and takes None for a value."""
+    return [(value, list(run)) for value, run in groupby(items, attrgetter(attribute))]
+
+
+def _in_units(names: Iterable[str], experiment: Experiment) -> list[list[Culture]]:
+    """The named cultures in turn: a list for each ring or landscape, and one for those that stand alone."""
+    cultures = (experiment.cultures[name] for name in names)
+    return [list(run) for _, run in groupby(cultures, attrgetter("ring", "landscape"))]
+
+
 _TEMPLATES = Environment(
     loader=PackageLoader("labdb.web"),
     autoescape=True,
@@ -67,10 +82,12 @@ _TEMPLATES.globals.update(
 _TEMPLATES.filters.update(
     {
         function.__name__: function
-        for function in (words.amount, words.listing, words.sentence, words.when, words.week_of)
+        for function in (words.amount, words.in_runs, words.listing, words.sentence, words.when, words.week_of)
     },
     in_symbols=in_symbols,
     in_words=in_words,
+    in_runs_of=_in_runs_of,
+    in_units=_in_units,
     date=_date,
     time=lambda at: f"{_date(at.astimezone())}, {at.astimezone():%H:%M}",
     twice=lambda value: (value, value),

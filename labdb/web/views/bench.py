@@ -79,7 +79,8 @@ def bench(
     task = task if task and task.day == day else None
     if task and task.overtaken_by is not None and not (late or stored):
         return page(request, "bench/missed", task=task, **shown)
-    shown |= {"late": late, "extinct": EXTINCT if task and task.extinct else ""}
+    unticked = [chore.name for chore in agenda.chores_to_do if task and culture in chore.cultures]
+    shown |= {"late": late, "extinct": EXTINCT if task and task.extinct else "", "unticked": unticked}
     return _count_page(request, lab, agenda, stored, shown)
 
 

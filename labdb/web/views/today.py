@@ -36,8 +36,17 @@ def today(request: Request, lab: Viewer) -> Response:
 
 @router.post("/today/task")
 def tick(lab: Technician, form: Form) -> Response:
-    """Tick off work between censuses, for all the bottles for which the page showed it."""
-    tick_task(lab, form["experiment"], form["task"], day=form.whole("day"), cultures=form.all("culture"))
+    """Tick off work between censuses, or say why it was not done, for all the bottles that the page named."""
+    tick_task(
+        lab,
+        form["experiment"],
+        form["task"],
+        day=form.whole("day"),
+        cultures=form.all("culture"),
+        date=form["date"] or None,
+        note=form["note"],
+        skipped=form.ticked("skipped"),
+    )
     return go_to("/")
 
 
