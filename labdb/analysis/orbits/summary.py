@@ -1,14 +1,14 @@
 """All that a model predicts for a regime, and how sure that is."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from labdb.analysis.orbits.regime import Regime
 from labdb.dynamics.attractors import Attractor, attractors
-from labdb.dynamics.classify import STANDARD, THOROUGH, Effort, kind_in_words
+from labdb.dynamics.classify import BRIEF, STANDARD, THOROUGH, Effort, kind_in_words
 from labdb.dynamics.equilibria import Equilibrium, by_stage, equilibria
 from labdb.dynamics.lyapunov import Exponent
 from labdb.dynamics.noisy import stochastic_exponents
@@ -31,6 +31,8 @@ class Depth:
 
 
 FOR_REPORT = Depth(Effort((400, 2400), (5000,), tries=8), 48, 125, whole_spectrum=False)
+# For a fit the shares are what is claimed, so the orbits at its estimates need not be pressed for a verdict.
+FOR_FITTED_REPORT = replace(FOR_REPORT, effort=BRIEF)
 FOR_MANY = Depth(STANDARD, 128, 250)
 FOR_ONE = Depth(THOROUGH, 128, 1500)
 

@@ -13,7 +13,7 @@ from labdb.analysis.orbits.diagrams import axis_for, diagram, map_of, telling_pa
 from labdb.analysis.orbits.observed import observe
 from labdb.analysis.orbits.runs import runs_of
 from labdb.analysis.orbits.study import overview_diagrams, predictions
-from labdb.analysis.orbits.summary import FOR_ONE, FOR_REPORT, summarise
+from labdb.analysis.orbits.summary import FOR_FITTED_REPORT, FOR_ONE, FOR_REPORT, summarise
 from labdb.dynamics.cycles import find_cycles
 from labdb.dynamics.lattice import lattice_cycles
 from labdb.dynamics.stepper import start_of
@@ -172,7 +172,8 @@ def dynamics_sections(lab: "Lab", experiment: str) -> list[Section]:
     assert found.record is not None
     if not found.regimes:
         return [lacking_section(found.lacking)]
-    predicted = predictions_section(predictions(found.record, found.regimes, FOR_REPORT), found.lacking)
+    depth = FOR_FITTED_REPORT if all(regime.draws for regime in found.regimes) else FOR_REPORT
+    predicted = predictions_section(predictions(found.record, found.regimes, depth), found.lacking)
     diagrams = enumerate(overview_diagrams(found.record, found.regimes), 1)
     parts = [part for number, drawn in diagrams for part in diagram_parts(drawn, number)]
     return [predicted, Section("Bifurcation diagram", parts)]

@@ -13,7 +13,7 @@ from labdb.lab.analysis.fitting import fit_sections
 from labdb.lab.analysis.sealing import seal_sections
 from labdb.lab.analysis.stability import stability_sections
 from labdb.lab.analysis.stationary import stationary_sections
-from labdb.lab.census.flags import flag_sections, list_flags, one_step_forecasts
+from labdb.lab.census.flags import flags_for_report, one_step_forecasts
 from labdb.lab.census.series import history_of
 from labdb.lab.session import Lab, reading
 from labdb.output import write_file
@@ -45,7 +45,7 @@ def build_report(lab: Lab, experiment: str) -> Document:
         except LabError as error:
             return [Section(title, [error.message])]
 
-    flagged = {(flag.culture or "", flag.day) for flag in list_flags(lab, experiment) if flag.about_counts}
+    flagged, flag_sections = flags_for_report(lab, experiment)
     forecasts = {} if design.landscapes else one_step_forecasts(lab, experiment)
     opening = design_section(record, today, history)
     series = series_section(record, forecasts, flagged)
@@ -58,7 +58,7 @@ def build_report(lab: Lab, experiment: str) -> Document:
     ]
     periods = periods_section(record)
     handling = [manipulations_section(record), *counting_sections(record)]
-    attention = [deviations_section(record, history), *gathered("Flags", flag_sections)]
+    attention = [deviations_section(record, history), *flag_sections]
 
     # How good the fit is comes before what it predicts.
     by_importance = [opening, *attention, series, periods, *fit, *dynamics, *from_counts, *handling]

@@ -249,12 +249,14 @@ def _decide(
     return [_as_decided(flag, decided[flag.id]) for flag in chosen.values()]
 
 
-def flag_sections(lab: Lab, experiment: str) -> "list[Section]":
-    """The report's account of the flags, and the lab's log over the experiment."""
+def flags_for_report(lab: Lab, experiment: str) -> "tuple[set[tuple[str, int]], list[Section]]":
+    """The culture and day of each census whose counts are in doubt, and the sections on flags and the log."""
     from labdb.report.sections.flags import flags_section, log_section
 
     record, flags, log = _everything(lab, experiment)
-    return [flags_section(record, flags, missing_basis(lab, experiment)), log_section(record, log, flags)]
+    doubted = {(flag.culture or "", flag.day) for flag in flags if flag.about_counts and flag.status == "open"}
+    sections = [flags_section(record, flags, missing_basis(lab, experiment)), log_section(record, log, flags)]
+    return doubted, sections
 
 
 def _check_kind(kind: str | None) -> None:
