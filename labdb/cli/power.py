@@ -54,6 +54,10 @@ def power(
         list[str] | None, _option(_MODEL, "STAGE=V", "The noise's size, on its scale.", "--variance")
     ] = None,
     fit_noise: Annotated[str | None, _option(_MODEL, "KIND", "The fits' noise; else the true one.")] = None,
+    allow_for_error: Annotated[
+        bool,
+        typer.Option("--allow-for-error", help="The fits know the counting error.", rich_help_panel=_LIFE),
+    ] = False,
     seed: Seed = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; else all.")] = None,
     output: Outputs = None,
@@ -96,6 +100,7 @@ def power(
             noise=noise,
             variances=shared.values(variances),
             fit_noise=fit_noise,
+            allow_for_error=allow_for_error,
             seed=seed,
             workers=workers,
             progress=progress,

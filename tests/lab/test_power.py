@@ -9,6 +9,7 @@ import pytest
 from labdb.analysis.fitting.options import FitOptions
 from labdb.analysis.fitting.run import fit_record
 from labdb.errors import LabError
+from labdb.experiment.workload import workload
 from labdb.lab.analysis import power_runs
 from labdb.lab.analysis.power import power
 from tests.analysis.power_cases import regression_width, t_test_power, two_foods
@@ -75,9 +76,20 @@ def test_losses_cut_the_cost_and_counting_error_misleads():
     )
 
 
+def test_fits_that_allow_for_counting_error_stop_misleading():
+    quiet = {"noise": "log", "variances": {"A": 0.0025}, "values": {"r": 1.8}}
+    asked = quiet | {"counting_error": 0.1, "replicates": [3], "censuses": [40], "experiments": 40}
+    naive, allowing = vials(**asked), vials(**asked, allow_for_error=True)
+    assert naive.designs[0].misled > 0.5
+    assert naive.warnings[-1].ways_out[0].arguments == {"allow_for_error": True}
+    assert allowing.designs[0].misled < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 40)
+
+
 def test_the_costs_are_those_of_the_protocol():
     design = power("hunt-for-chaos", replicates=[1], censuses=[5], experiments=20, seed=1).designs[0]
     assert (design.cultures, design.weeks, design.medium_g) == (8, 10, 8 * 5 * 20)
+    three_replicates = workload(simulated_record(censuses=5))
+    assert design.hours == pytest.approx(three_replicates.hours / 3, rel=0.05)
 
 
 def test_the_cheapest_design_is_named_and_a_near_thing_is_said():
@@ -89,7 +101,7 @@ def test_the_cheapest_design_is_named_and_a_near_thing_is_said():
     assert (result.cheapest.replicates, result.cheapest_sure.replicates) == (4, 5)
     assert "within simulation error" in repr(result)
     assert "None of these designs reaches 99%" in repr(replace(result, target=0.99))
-    assert list(result.to_frame()["power %"]) == [79, 81, 82, 95]
+    assert list(result.to_frame()["power"]) == [0.79, 0.81, 0.82, 0.95]
     assert json.loads(json.dumps(result.to_json(), allow_nan=False))["cheapest"]["replicates"] == 4
 
 
@@ -126,6 +138,7 @@ def test_a_pilots_fit_gives_the_values():
         ({"target": 80}, "such as 0.8"),
         ({"lost": 10}, "0.1 is 10%"),
         ({"noise": "none"}, "any design is enough"),
+        ({"allow_for_error": True}, "no counting error"),
         ({"pilot": "x"}, "needs its lab"),
         ({"max_censuses": 1000}, "16 times as much simulation"),
         ({"replicates": [100_000]}, "largest design"),

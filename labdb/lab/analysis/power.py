@@ -1,12 +1,12 @@
 """How many bottles, for how long: the power and the cost of a protocol's designs, by simulation."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar, cast
 
-from labdb.advice import WayOut
-from labdb.analysis.fitting.options import Progress
+from labdb.advice import Message, WayOut
+from labdb.analysis.fitting.options import FitOptions, Progress
 from labdb.analysis.fitting.result import FitResult
 from labdb.analysis.power.posing import Posing
 from labdb.analysis.power.result import DesignPower, PowerResult, summed_up
@@ -21,7 +21,7 @@ from labdb.lab.experiments import checked_seed
 from labdb.lab.notebook import Displayable
 from labdb.lab.protocols import protocol_from
 from labdb.lab.session import Lab
-from labdb.models.noise import MODEL_NOISE, POISSON_BINOMIAL
+from labdb.models.noise import COUNT_NOISES, MODEL_NOISE, POISSON_BINOMIAL
 from labdb.protocol.resolved import Protocol
 from labdb.report.document import Section
 from labdb.report.sections.power import advice, method_of, power_sections
@@ -36,6 +36,7 @@ MAX_CENSUSES, SERVER_MAX_CENSUSES = 500_000_000, 10_000_000
 _MAX_EXPERIMENT_CENSUSES = 200_000
 # Fitting a census by an exact count likelihood is as much work as this many on a Gaussian scale.
 _EFFORT = {POISSON_BINOMIAL: 20, MODEL_NOISE: 100}
+_STATE_SPACE_EFFORT = 5
 _MIN_CENSUSES = 2
 _USUAL_BETWEEN_BOTTLES = 0.1
 _TOO_MANY_FAILED, _TOO_OFTEN_MISLED = 0.05, 0.1
@@ -81,6 +82,7 @@ def power(
     noise: str | None = None,
     variances: Mapping[str, float] | None = None,
     fit_noise: str | None = None,
+    allow_for_error: bool = False,
     experiments: int = 200,
     seed: int | None = None,
     workers: int | None = None,
@@ -102,8 +104,8 @@ def power(
 
     True values come from a `pilot`, which is a fit or an experiment of the `lab`; or else as in
     `rehearse`. Those in `fix` are known to the fits too, whose noise is the true one unless `fit_noise`
-    names another. The same `seed` gives the same result with any
-    number of `workers`. More than `max_censuses` of simulation in all is refused.
+    names another. They take the counts as exact, unless told to `allow_for_error`. The same `seed` gives
+    the same result with any number of `workers`. More than `max_censuses` of simulation in all is refused.
 
     Example: `labdb.power("hunt-for-chaos", difference=-0.3, replicates=[3, 6], weeks=[40, 80]).cheapest`
     """
@@ -119,7 +121,9 @@ def power(
         truth = truth_from_pilot(plan, lab, pilot, given)
 
     fitted_model, options = fit_for(truth, fit_noise, fix or {})
-    efforts = _efforts(plan, sizes, options.noise, max_censuses // experiments)
+    if allow_for_error:
+        options = _allowing_for(counting_error, options)
+    efforts = _efforts(plan, sizes, options, max_censuses // experiments)
     drafts = {size: draft_experiment(text, seed, replicates=size[0], censuses=size[1]) for size in sizes}
     posed = Posing(drafts[max(sizes)], fitted_model, truth.sets, options).pose(
         question,
@@ -154,7 +158,7 @@ def power(
         warnings=[
             *truth.warnings,
             *filter(None, [posed.warning]),
-            *_warnings(designs, posed.question.parameter),
+            *_warnings(designs, scenario),
         ],
     )
 
@@ -219,11 +223,24 @@ def _sizes(
     return sorted({(int(number), int(length)) for number in numbers for length in lengths})
 
 
+def _allowing_for(counting_error: float, options: FitOptions) -> FitOptions:
+    if not counting_error:
+        raise LabError(
+            "There is no counting error for the fits to allow for.", WayOut("Give one", counting_error=0.05)
+        )
+    if options.noise in COUNT_NOISES:
+        raise LabError(
+            "Counting error is fitted with Gaussian noise, not with a likelihood of whole animals.",
+            WayOut("Choose a scale for the fits", fit_noise="sqrt"),
+        )
+    return replace(options, method="ml", counting_error=float(counting_error))
+
+
 def _efforts(
-    plan: Protocol, sizes: Sequence[tuple[int, int]], fit_noise: str, most: int
+    plan: Protocol, sizes: Sequence[tuple[int, int]], options: FitOptions, most: int
 ) -> dict[tuple[int, int], int]:
     """The work of one experiment of each design, in censuses. More than `most` in all is refused."""
-    weight = _EFFORT.get(fit_noise, 1)
+    weight = _EFFORT.get(options.noise, _STATE_SPACE_EFFORT if options.counting_error else 1)
     groups = len(plan.crossed) * max(len(plan.blocks), 1)
     censuses = {size: groups * size[0] * size[1] for size in sizes}
     if max(censuses.values()) > _MAX_EXPERIMENT_CENSUSES:
@@ -232,10 +249,11 @@ def _efforts(
             f"{_MAX_EXPERIMENT_CENSUSES:,}. Try fewer replicates or weeks."
         )
     if (asked := weight * sum(censuses.values())) > most:
+        quicker = WayOut("Or fit by least squares, which is far quicker", fit_noise="raw")
         raise LabError(
             f"That is {asked / max(most, 1):.2g} times as much simulation as one run may take.",
             WayOut("Try fewer or smaller designs, or fewer experiments of each", experiments=...),
-            WayOut("Or fit by least squares, which is far quicker", fit_noise="raw") if weight > 1 else None,
+            quicker if options.noise in COUNT_NOISES else None,
             cause="too-much",
         )
     return {size: weight * count for size, count in censuses.items()}
@@ -250,7 +268,7 @@ def _between_bottles(given: float | None, truth: Truth, parameter: str) -> tuple
     return _USUAL_BETWEEN_BOTTLES, "assumed"
 
 
-def _warnings(designs: Sequence[DesignPower], parameter: str) -> list[str]:
+def _warnings(designs: Sequence[DesignPower], scenario: Scenario) -> list[str]:
     warnings: list[str] = []
     if (failed := max(design.failed for design in designs)) > _TOO_MANY_FAILED:
         warnings.append(
@@ -258,9 +276,15 @@ def _warnings(designs: Sequence[DesignPower], parameter: str) -> list[str]:
             "max_count. They count as giving no answer."
         )
     if any(design.misled > _TOO_OFTEN_MISLED + 2 * design.se for design in designs):
+        options = scenario.posed.options
+        ignored = scenario.counting_error and not options.counting_error and options.noise not in COUNT_NOISES
         warnings.append(
-            f"In some designs up to {max(design.misled for design in designs):.0%} of the answers are "
-            f"false. Counting error, or a short series, can bias the estimate of {parameter}, and more "
-            "bottles then narrow the interval round the wrong value."
+            Message(
+                f"In some designs up to {max(design.misled for design in designs):.0%} of the answers are "
+                "false. Counting error, variation between bottles or a short series can bias the estimates, "
+                "and more bottles then narrow the interval round the wrong value.",
+                WayOut("Have the fits allow for counting error", allow_for_error=True) if ignored else None,
+                cause="misled",
+            )
         )
     return warnings

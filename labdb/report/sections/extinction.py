@@ -20,7 +20,7 @@ def extinction_section(result: ExtinctionResult) -> Section:
         f"These figures come from a Markov chain of the {result.model} model with {result.origin}. "
         "They are for a population that is left alone: no rule, migration or restocking is applied."
     )
-    parts: list[Part] = [method, _table(result), _figure(result)]
+    parts: list[Part] = [method, _data(result), _table(result), _figure(result)]
     parts += [
         _with_ceiling(risk) for risk in result.risks[:_MAX_FINDINGS] if risk.capped_probability is not None
     ]
@@ -33,7 +33,8 @@ def finding(result: ExtinctionResult, risk: Risk) -> str:
     fate = f"falling to {result.threshold} or fewer" if result.threshold else "dying out"
     interval = ""
     if risk.low is not None and risk.high is not None:
-        interval = f" (95% interval {_percent(risk.low)} to {_percent(risk.high)})"
+        low, high = _percent(risk.low), _percent(risk.high)
+        interval = f" (95% interval {low} to {high})" if low != high else " (throughout its 95% interval)"
     return (
         f"{_whose(risk)}Left alone from {amount(round(risk.start), 'animals')}, the chance of {fate} "
         f"within {amount(result.censuses, 'censuses')} is {_percent(risk.probability)}{interval}."
@@ -53,7 +54,7 @@ def _percent(chance: float) -> str:
 
 
 def _time(censuses: float | None) -> str:
-    return f"over {MAX_MEAN_TIME:,.0f}" if censuses is None else f"{float(f'{censuses:.3g}'):,g}"
+    return f"over {MAX_MEAN_TIME:,.0f}" if censuses is None else f"{float(f'{censuses:.3g}'):,.10g}"
 
 
 def _with_ceiling(risk: Risk) -> str:
@@ -64,20 +65,24 @@ def _with_ceiling(risk: Risk) -> str:
     )
 
 
+def _data(result: ExtinctionResult) -> Table:
+    """The risks with all their digits, for a file or a data frame. It is not shown."""
+    columns = ["equilibrium", "start", "probability", "low", "high", "mean_time"]
+    rows = [[", ".join(risk.treatments), *(getattr(risk, key) for key in columns)] for risk in result.risks]
+    return Table("extinction", "The risks.", ["treatments", *columns], rows, most=0)
+
+
 def _table(result: ExtinctionResult) -> Table:
-    columns = ["treatments", "equilibrium", "start", "chance", "low", "high", "mean time"]
+    columns = ["treatments", "equilibrium", "start", "chance", "95% low", "95% high", "mean time"]
     rows = []
     for risk in result.risks:
         level = risk.equilibrium and round(risk.equilibrium)
-        chances = [chance and round(chance, 3) for chance in (risk.probability, risk.low, risk.high)]
-        time = risk.mean_time and float(f"{risk.mean_time:.3g}")
-        rows.append([some_of(risk.treatments, 2), level, round(risk.start), *chances, time])
+        chances = [None if end is None else _percent(end) for end in (risk.probability, risk.low, risk.high)]
+        rows.append([some_of(risk.treatments, 2), level, round(risk.start), *chances, _time(risk.mean_time)])
     caption = (
         f"The chance of extinction within {amount(result.censuses, 'censuses')}, and the mean censuses to it."
     )
-    if any(risk.mean_time is None for risk in result.risks):
-        caption += f" A mean time that is not given is {_time(None)}."
-    return Table("extinction", caption, columns, rows)
+    return Table("extinction-shown", caption, columns, rows, rounded=True)
 
 
 def _figure(result: ExtinctionResult) -> Plot:

@@ -17,7 +17,7 @@ from labdb.words import amount, listing, number
 def power_sections(result: PowerResult) -> list[Section]:
     """The answer with its table and figure, and then how it was reached."""
     goal = f"Power is the chance of {result.question.goal}."
-    parts: list[Part] = [f"{goal} {advice(result)}", _table(result), _figure(result)]
+    parts: list[Part] = [f"{goal} {advice(result)}", _data(result), _table(result), _figure(result)]
     return [
         Section(f"Power of {result.protocol} (simulated)", [*parts, *map(Caution, result.warnings)]),
         Section("How it was worked out", [Points(result.method)]),
@@ -30,7 +30,7 @@ def advice(result: PowerResult) -> str:
         return "With no true difference it should be about 5% in every design."
     cheapest, sure, target = result.cheapest, result.cheapest_sure, f"{result.target:.0%}"
     if cheapest is None:
-        best = max(result.designs, key=lambda design: design.power)
+        best = max(result.designs, key=lambda design: (design.power, -(design.width or 0), design.hours))
         return f"None of these designs reaches {target}. The best is {_described(best)}."
     said = f"The cheapest design that reaches {target} is {_described(cheapest)}."
     if sure == cheapest:
@@ -45,7 +45,8 @@ def method_of(scenario: Scenario, origin: str, variation_from: str) -> list[str]
     method = f"{METHODS[options.method]} on the {options.noise} scale"
     if options.noise in COUNT_NOISES:
         method = "the exact likelihood of the counts"
-    fit = f"Each experiment was fitted by {method}, taking the counts as exact"
+    counts = "allowing for that counting error" if options.counting_error else "taking the counts as exact"
+    fit = f"Each experiment was fitted by {method}, {counts}"
     if options.separate:
         fit += f", with {listing(options.separate)} separate by {options.by}"
     if len(fitted) < len(sets):
@@ -58,7 +59,7 @@ def method_of(scenario: Scenario, origin: str, variation_from: str) -> list[str]
         f"{fit}. The model is taken to be right, so real power may be less.",
         question.rule,
         f"Hours assume {MINUTES_A_CENSUS:g} minutes for each census of a bottle, and "
-        f"{SECONDS_AN_ANIMAL:g} seconds for each animal.",
+        f"{SECONDS_AN_ANIMAL:g} seconds for each animal, all counted by hand.",
     ]
 
 
@@ -75,6 +76,12 @@ def _rough(cost: float) -> int | float:
     return rounded if rounded < 10 and rounded % 1 else int(rounded)
 
 
+def _data(result: PowerResult) -> Table:
+    """The designs with all their digits, for a file or a data frame. It is not shown."""
+    rows = [design.to_json() for design in result.designs]
+    return Table("power", "The designs.", list(rows[0]), [list(row.values()) for row in rows], most=0)
+
+
 def _table(result: PowerResult) -> Table:
     columns = ["replicates", "weeks", "power %", "±", "width %", "misled %", "hours", "stock", "medium g"]
     rows: list[list[Cell]] = []
@@ -89,7 +96,7 @@ def _table(result: PowerResult) -> Table:
         + ("Width is the median 95% interval, as a share of the value. " if widths else "")
         + f"Misled is the share {result.question.misleading}. Stock is animals needed after the start."
     )
-    return Table("power", caption, columns, rows)
+    return Table("power-shown", caption, columns, rows, rounded=True)
 
 
 def _figure(result: PowerResult) -> Plot:

@@ -64,9 +64,11 @@ def _table(result: StationaryResult) -> Table:
             behind = 2 * (group.laws[0].loglik - law.loglik)
             rows.append([group.treatment, law.name, values, round(law.loglik, 2), round(behind, 1)])
     columns = ["treatment", "distribution", "parameters", "log-likelihood", "ΔAIC"]
-    return Table(
-        "stationary", "ΔAIC treats the counts as independent, so it overstates a lead.", columns, rows
+    caption = (
+        "The fitted distributions, the best first. ΔAIC is how far each is behind; it takes the counts "
+        "as independent, and so overstates a lead."
     )
+    return Table("stationary", caption, columns, rows)
 
 
 def _figure(result: StationaryResult) -> Plot:
