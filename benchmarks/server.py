@@ -147,9 +147,8 @@ def during_power(port, bare, coming):
             client.confirm(census)
         work.result()
     ratio = statistics.median(seconds["census"]) / statistics.median(seconds["bare"])
-    print(
-        f"during a power run, the slowest of {len(seconds['census'])} took {1000 * max(seconds['census']):.0f} ms"
-    )
+    saves = seconds["census"]
+    print(f"during a power run, the slowest of {len(saves)} took {1000 * max(saves):.0f} ms")
     verdict("during a power run: census over bare insert", ratio, at_most=4)
 
 

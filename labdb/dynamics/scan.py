@@ -119,7 +119,7 @@ class Bifurcation:
     def rows(self) -> list[ScanRow]:
         """For each value, the fate from the usual start."""
         lows, highs = self.samples[..., 0].min(axis=1).T, self.samples[..., 0].max(axis=1).T
-        by_point = zip(*map(_listed, self.fates), strict=True)
+        by_point: list[tuple[Fate, ...]] = list(zip(*map(_listed, self.fates), strict=True))
         rows: list[ScanRow] = []
         for value, (main, *rest), low, high in zip(
             self.axis.grid.tolist(), by_point, lows, highs, strict=True

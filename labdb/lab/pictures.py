@@ -29,9 +29,10 @@ def codes_in(data: bytes) -> list[str]:
     import zxingcpp
 
     grey = _pixels(data, _SEARCHED_SIDE).convert("L")
+    only_qr = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.QRCode)
     # A smaller copy evens out the grain of a dim photo.
     for image in (grey, ImageOps.autocontrast(grey.reduce(3))):
-        if found := zxingcpp.read_barcodes(image, formats=zxingcpp.BarcodeFormat.QRCode):
+        if found := zxingcpp.read_barcodes(image, formats=only_qr):
             return list(dict.fromkeys(code.text for code in found))
     return []
 

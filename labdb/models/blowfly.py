@@ -78,7 +78,12 @@ def _guess(weights: Any, x: Array, y: Array, p: Values) -> dict[str, float]:
 
 
 def _functions(weights: Any) -> dict[str, Any]:
-    functions = {"step": _step, "by_state": _by_state, "by_parameter": _by_parameter, "guess": _guess}
+    functions: dict[str, Any] = {
+        "step": _step,
+        "by_state": _by_state,
+        "by_parameter": _by_parameter,
+        "guess": _guess,
+    }
     return {name: partial(function, weights) for name, function in functions.items()}
 
 

@@ -231,7 +231,7 @@ def _impose(tray: Tray, rules: Sequence[Rule]) -> dict[str, Animals]:
 
 
 def _perturb(tray: Tray, rules: Sequence[Rule], gives_up: bool = False) -> None:
-    """Apply the rules that follow the rates. The first engine gave up at a rule that it could not work out."""
+    """Apply the rules that follow the rates. The first engine gave up at one that it could not work out."""
     for rule in rules:
         if rule.phase != Phase.RATE and not (gives_up and tray.unresolved):
             _apply(rule, tray)

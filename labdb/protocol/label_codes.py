@@ -44,7 +44,7 @@ def holds_code(text: str) -> bool:
 def read_code(text: str) -> tuple[str, str] | None:
     """The experiment and culture that a scan most likely names, or None if the text holds no code."""
     scan = next(readings(text), None)
-    return scan and (scan.experiment, scan.culture)
+    return (scan.experiment, scan.culture) if scan else None
 
 
 def readings(text: str) -> Iterator[Scan]:

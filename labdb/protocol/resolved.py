@@ -79,7 +79,7 @@ class Protocol(ProtocolFile):
 
     @cached_property
     def rules_need_dead(self) -> bool:
-        """Whether an adult rate is ever imposed alone, when it cannot do without the plain count of the dead."""
+        """Whether an adult rate is ever imposed alone, and so needs the plain count of the dead."""
         censuses = {
             id(rule): as_bits(self.window(rule)) >> 1
             for _, rule in self.placed_rules()

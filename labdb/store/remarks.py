@@ -1,7 +1,7 @@
 """All that people have written, in every experiment: what a search looks through."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -75,11 +75,10 @@ def _rows(
     if "culture_id" in table.c:
         joined = joined.outerjoin(cultures, cultures.c.id == table.c.culture_id)
         place = [cultures.c.name, table.c.day]
-    columns = (text, experiments.c.name, experiments.c.simulated, *place, about)
+    columns: list[Any] = [text, experiments.c.name, experiments.c.simulated, *place, about]
     query = select(*columns, table.c.made_by, table.c.made_at).select_from(joined).where(condition)
-    for words, name, simulated, culture, day, topic, user, at in connection.execute(
-        query.order_by(table.c.id)
-    ):
+    rows: Sequence[Any] = connection.execute(query.order_by(table.c.id)).all()
+    for words, name, simulated, culture, day, topic, user, at in rows:
         yield Found(
             kind, words, name, bool(simulated), culture, day, topic, user, dt.datetime.fromisoformat(at)
         )

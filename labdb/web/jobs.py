@@ -94,9 +94,9 @@ def rehearse(text: str, **options: Any) -> Any:
 
 def simulate(lab: Lab, experiment: str | None = None, **options: Any) -> JsonObject:
     """Simulate a protocol, and store it if `experiment` gives it a name. `censuses` is its table."""
-    from labdb.lab.analysis.simulation import store_rehearsal
+    from labdb.lab.analysis.simulation import Rehearsal, store_rehearsal
 
-    rehearsal = rehearse(**options)
+    rehearsal: Rehearsal = rehearse(**options)
     if experiment is not None:
         store_rehearsal(lab, rehearsal, experiment)
     columns, rows = rehearsal.rows()
@@ -108,5 +108,5 @@ def power(lab: Lab, **options: Any) -> Any:
     """A power analysis that leaves a core free, if it is not too large."""
     from labdb.lab.analysis import power
 
-    limits = {"workers": power.cores_under_server(), "max_censuses": power.SERVER_MAX_CENSUSES}
-    return power.power(lab=lab, **limits, **options)
+    workers = power.cores_under_server()
+    return power.power(lab=lab, workers=workers, max_censuses=power.SERVER_MAX_CENSUSES, **options)

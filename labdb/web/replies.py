@@ -82,7 +82,14 @@ _TEMPLATES.globals.update(
 _TEMPLATES.filters.update(
     {
         function.__name__: function
-        for function in (words.amount, words.in_runs, words.listing, words.sentence, words.when, words.week_of)
+        for function in (
+            words.amount,
+            words.in_runs,
+            words.listing,
+            words.sentence,
+            words.when,
+            words.week_of,
+        )
     },
     in_symbols=in_symbols,
     in_words=in_words,

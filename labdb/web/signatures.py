@@ -26,7 +26,7 @@ def request_model(
     fields: dict[str, Any] = {}
     arguments = {key: value for function in functions for key, value in _arguments(function).items()}
     for argument, (annotation, default) in arguments.items():
-        kind = schemas.BY_NAME.get(argument) or _json_type(annotation)
+        kind: Any = schemas.BY_NAME.get(argument) or _json_type(annotation)
         if kind is None or argument in _NOT_ASKED:
             continue
         if default is None:

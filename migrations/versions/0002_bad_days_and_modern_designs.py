@@ -34,7 +34,7 @@ def _census_details() -> None:
 
 
 def _schedule() -> None:
-    """Blocks, landscapes, late starters and suspect cultures; shifts of the schedule; work between censuses."""
+    """Blocks, landscapes, late starters and suspect cultures; schedule shifts; work between censuses."""
     op.add_column("cultures", sa.Column("block", sa.Text()))
     op.add_column("cultures", sa.Column("first_day", sa.Integer(), nullable=False, server_default="0"))
     op.add_column("cultures", sa.Column("replaces", sa.Text()))

@@ -1,6 +1,7 @@
 """Arrays of cultures must get just what the bench would give each, and new mechanisms their own laws."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -76,7 +77,8 @@ def test_factors_vary_the_bottles_and_counting_error_only_the_record():
 
 def test_animals_pass_the_gates_by_the_movement_matrix():
     text = FLIES.replace("100", "1000") + "censuses = 1\nline_size = 6\nreplicates = 6\n"
-    text += 'noise = { kind = "raw", variances = { A = 0 } }\nrules = [{ rule = "gates", hours = 24, D = 0.3844 }]'
+    text += 'noise = { kind = "raw", variances = { A = 0 } }\n'
+    text += 'rules = [{ rule = "gates", hours = 24, D = 0.3844 }]'
     counted = simulate_many(*set_up(text), experiments=400, seed=1).counted[0, 1]
     assert (counted.sum(axis=1) == 1000).all()
     # The standard error of the first mean is 0.58.
@@ -87,7 +89,8 @@ def test_animals_pass_the_gates_by_the_movement_matrix():
 
 def test_weighed_counts_scatter_as_their_standard_errors_say():
     text = FLIES.replace("100", "500") + "censuses = 1\nreplicates = 400\n"
-    text += 'noise = { kind = "raw", variances = { A = 0 } }\ncounting = { A = { method = "weight", above = 50 } }'
+    text += 'noise = { kind = "raw", variances = { A = 0 } }\n'
+    text += 'counting = { A = { method = "weight", above = 50 } }'
     weighed = [series[1].estimates["A"] for series in rehearse(text=text, seed=1).record.series.values()]
     # 500 × 0.12 × √(1/50 - 1/500) = 8.05; an SD from 400 is good to 3.5%.
     assert np.std([estimate.value for estimate in weighed]) == pytest.approx(8.05, rel=0.11)
@@ -127,7 +130,7 @@ def test_blocks_keep_their_dates_and_sexes_their_dead():
 def test_a_simulated_colour_never_rises():
     rehearsal = rehearse("painted-cohorts", seed=1, censuses=12)
     for series in rehearsal.record.series.values():
-        for before, after in zip(series, series[1:], strict=False):
+        for before, after in pairwise(series):
             colours = rehearsal.record.experiment.protocol.cohorts
             assert all(after.counted[colour] <= before.returned[colour] for colour in colours)
 

@@ -81,7 +81,8 @@ def test_after_a_missed_census_the_protocol_says_what_to_do(rules, policy, adult
 
 
 def test_a_rule_that_cannot_be_worked_out_hides_no_other():
-    rules = f'{HALF}, {{ rule = "perturbation", set = {{ L = 0, P = 0 }}, add = {{ A = 2 }} }}, {{ rule = "stock-replacement" }}'
+    rules = f'{HALF}, {{ rule = "perturbation", set = {{ L = 0, P = 0 }}, add = {{ A = 2 }} }}, '
+    rules += '{ rule = "stock-replacement" }'
     instruction = run(rules, ago=2)
     assert (instruction.adjust, instruction.partial, instruction.unresolved) == (
         None,
@@ -176,14 +177,14 @@ def test_the_dead_are_asked_for_wherever_a_rule_needs_them():
     alone, both = (protocol_text(rules, extra="count_dead = false") for rules in (HALF, BOTH_RATES))
     assert stored_protocol(alone).asked == ("L", "P", "A", "dead")
     assert parse_protocol(both, new=True).asked == ("L", "P", "A")
-    with pytest.raises(LabError, match="count_dead: .* needs the dead"):
+    with pytest.raises(LabError, match=r"count_dead: .* needs the dead"):
         parse_protocol(alone, new=True)
 
 
 def test_control_characters_are_refused_in_new_protocols_only():
     text = 'name = "x"\nstages = ["A"]\ndescription = "two\\nlines"\nlabels = { A = "a\\u0007" }'
     assert parse_protocol(text).label["A"] == stored_protocol(text).label["A"] == "a\a"
-    with pytest.raises(LabError, match="labels.A") as refused:
+    with pytest.raises(LabError, match=r"labels\.A") as refused:
         parse_protocol(text, new=True)
     assert "\a" not in str(refused.value)
     assert parse_protocol(text.replace("\\u0007", ""), new=True).description == "two\nlines"

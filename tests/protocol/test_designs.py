@@ -71,7 +71,8 @@ def test_whites_line_has_its_founders_gates_and_movement():
 
 
 def test_uneven_census_days():
-    rules = '{ rule = "cull", stage = "A", cap = 1, from_day = 4, to_week = 3 }, { rule = "cull", stage = "A", cap = 2, at_weeks = [4] }'
+    rules = '{ rule = "cull", stage = "A", cap = 1, from_day = 4, to_week = 3 }, '
+    rules += '{ rule = "cull", stage = "A", cap = 2, at_weeks = [4] }'
     protocol, treatment = design(f"census_days = [3, 7, 14, 21, 28]\nrules = [{rules}]")
     assert (protocol.last_census, protocol.last_day, protocol.interval_days) == (5, 28, 7)
     assert [protocol.day_of(census) for census in range(-1, 7)] == [-7, 0, 3, 7, 14, 21, 28, 35]
@@ -83,7 +84,8 @@ def test_uneven_census_days():
 
 
 def test_tasks_keep_to_their_windows():
-    tasks = '{ name = "Add yeast", before_days = [3], at_censuses = [2] }, { name = "Change", after_days = [1, 5], to_census = 0 }'
+    tasks = '{ name = "Add yeast", before_days = [3], at_censuses = [2] }, '
+    tasks += '{ name = "Change", after_days = [1, 5], to_census = 0 }'
     protocol, treatment = design(f"censuses = 3\ntasks = [{tasks}]")
     days = [[(chore.day, chore.before) for chore in protocol.chores_after(treatment, n)] for n in range(3)]
     assert days == [[(1, False), (5, False)], [(25, True)], []]

@@ -61,7 +61,7 @@ class Bottles:
     @cached_property
     def freedom(self) -> Array:
         """The bottles less the groups, for each name: (refits, names)."""
-        return self._by_name(np.maximum(self.by_slot(1.0 * (self.share > 0)) - 1, 0))
+        return self._by_name(np.maximum(self.by_slot((self.share > 0).astype(float)) - 1, 0))
 
     def _scatter(self, between: Array) -> tuple[Array, Array]:
         """Cochran's Q for each name, given the variance `between` bottles; and minus its slope by that."""

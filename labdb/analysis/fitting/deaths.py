@@ -47,10 +47,10 @@ class Deaths:
 
         rate = problem.by_transition(self.rate)
         pearson = problem.gathered(self.surplus**2 / np.maximum(self.exposed * rate * (1 - rate), 1e-300))
-        freedom = np.maximum(problem.gathered(1.0 * (self.exposed > 0)) - 1, 1)
+        freedom = np.maximum(problem.gathered((self.exposed > 0).astype(float)) - 1, 1)
         scatter = problem.gathered(self.surplus**2) / np.maximum(self.at_risk, 1) ** 2 * (1 + 1 / freedom)
         overdispersed = chdtrc(freedom, pearson) < _OVERDISPERSED
-        return np.maximum(self.binomial_variance, scatter * overdispersed)
+        return np.asarray(np.maximum(self.binomial_variance, scatter * overdispersed))
 
 
 def count_deaths(problem: Problem, sample: Sample, refits: int, use_dead: bool = True) -> Deaths:

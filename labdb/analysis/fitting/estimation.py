@@ -156,7 +156,8 @@ def _with_noise_fitted(rough: Solution, objective: Objective, progress: Progress
     if problem.model.delay in problem.names and len(theta) == 1:
         # The likelihood of a delay has many peaks.
         place = problem.names.index(problem.model.delay)
-        delays = np.linspace(*problem.limits[:2, place], _DELAYS_TRIED + 2)[1:-1]
+        shortest, longest = problem.limits[:2, place]
+        delays = np.linspace(shortest, longest, _DELAYS_TRIED + 2)[1:-1]
         starts = np.vstack([theta, *(_with(theta, place, delay) for delay in delays)])
         tried = starting(objective, starts, use_dead, rough.sample).refitted(steps=_STEPS_BEFORE_BOUND)
         theta = tried.theta[[np.argmin(tried.value)]]
@@ -171,7 +172,7 @@ def _by_own_likelihood(rough: Solution, progress: Progress | None) -> Solution:
         moves_mean = problem.sensitivity(sample.x, problem.values(theta)).any(axis=(1, 2, 3))
     of_scatter = np.flatnonzero(~moves_mean & problem.informed)
     theta[:, of_scatter] = typical[of_scatter]
-    for place in of_scatter:
+    for place in of_scatter.tolist():
         tries = np.clip(_MULTIPLES * typical[place], low[place], high[place])
         values = [objective.value(_with(theta, place, value), sample) for value in tries]
         theta[:, place] = tries[np.argmin(values, axis=0)]

@@ -80,7 +80,7 @@ def _by_treatment(problem: Problem, sigma: Array, distances: Array, kept: Mask) 
     for side, stage in np.ndindex(sigma.shape[:2]):
         own = kept[stage] & (problem.sigma_group == side)
         counts = np.bincount(place[own], minlength=len(treatments))
-        squares = np.bincount(place[own], distances[stage, own] ** 2, len(treatments))
+        squares = np.bincount(place[own], distances[stage, own] ** 2, len(treatments)).astype(float)
         enough = (counts >= _MIN_OWN) & (squares > 0)
         if enough.sum() > 1:
             factors[enough, side, stage] = _variance_ratios(squares[enough], counts[enough])

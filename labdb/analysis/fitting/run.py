@@ -74,7 +74,7 @@ def fit_record(
             contrasts=contrasts(solution.theta[0], floored, precise),
             sharing=between_groups(floored, precise, str(options.by)),
         )
-    found = [
+    found: list[str] = [
         *warnings.about_estimates(fit, solution, precise),
         *data_warnings.about_data(fit, solution, record, selection),
         *warnings.about_noise(fit, floored, precise, asked.method, robust),

@@ -167,7 +167,8 @@ def _influence(
     variance = diagonal(inverse @ meat @ inverse.swapaxes(1, 2))
     shift = problem.applied(inverse, terms.scores[:, None])[:, 0]
 
-    at_risk, dead = np.maximum(deaths.at_risk, 1), problem.by_transition(deaths.counted)
+    at_risk = np.maximum(deaths.at_risk, 1)
+    dead = problem.by_transition(deaths.counted.astype(float)) > 0
     dead_variance = deaths.variance(problem)
     return Influence(
         shift=np.where(dead, deaths.surplus / problem.by_transition(at_risk), shift),

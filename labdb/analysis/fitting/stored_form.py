@@ -18,7 +18,8 @@ _APART = (*_ARRAYS, "data", "seen", "number", "made_by", "made_at", "outdated")
 
 def write(fit: Any) -> tuple[JsonObject, JsonObject, JsonObject]:
     """A fit's options, its result, and the data that it saw."""
-    adapters = _adapters(type(fit))
+    kind: Any = type(fit)
+    adapters = _adapters(kind)
     result = {
         name: adapter.dump_python(getattr(fit, name), mode="json") for name, adapter in adapters.items()
     }
@@ -43,7 +44,8 @@ def read(kind: Any, options: Any, result: Mapping[str, Any], data: Mapping[str, 
 
 @cache
 def _adapters(kind: Any) -> dict[str, TypeAdapter[Any]]:
-    return {field.name: TypeAdapter(field.type) for field in fields(kind) if field.name not in _APART}
+    types: dict[str, Any] = {field.name: field.type for field in fields(kind) if field.name not in _APART}
+    return {name: TypeAdapter(annotation) for name, annotation in types.items()}
 
 
 def _advice_json(message: Message) -> JsonObject:

@@ -246,6 +246,6 @@ class Batch:
 def _correlation(sigma: Array) -> Array:
     """Off the diagonal only, and short of the whole, so that no estimated Σ makes a direction impossible."""
     spread = np.sqrt(np.maximum(sigma.diagonal(), 1e-300))
-    correlation = 0.9 * sigma / np.outer(spread, spread)
+    correlation: Array = 0.9 * sigma / np.outer(spread, spread)
     np.fill_diagonal(correlation, 0)
     return correlation

@@ -106,7 +106,7 @@ class Misses:
         census, previous, slip = survey.rows[row], survey.cases.previous[row], self._slip(row)
         assert previous is not None
         # Report only the limits broken under every plausible value of the previous, suspect census.
-        limits = list(compress(survey.checker.limits, rejudged.broken.all(axis=0)))
+        limits = list(compress(survey.checker.limits, np.asarray(rejudged.broken.all(axis=0))))
         if not (limits or self.verdicts.severity[row]):
             limits = list(self._broken(row))
         impossible = [limit.describe(self.experiment.protocol, census, previous) for limit in limits]

@@ -218,7 +218,7 @@ class _Search:
         rows = (
             np.isin(self.cultures, group.cultures) & self.drifts.covered & (self.times >= began - _HINDSIGHT)
         )
-        return Move(flag, rows, self.slopes[..., best].any(axis=0), len(group.cultures))
+        return Move(flag, rows, np.asarray(self.slopes[..., best].any(axis=0)), len(group.cultures))
 
 
 def _log_sum(logs: Array) -> Array:

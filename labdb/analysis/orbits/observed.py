@@ -151,7 +151,8 @@ def exponent_along(regime: Regime, runs: Sequence[Run]) -> tuple[Exponent | None
     if not logs:
         return None, 0
     pieces = np.arange(len(logs)) // _PIECE_STEPS
-    return mean_with_error(np.bincount(pieces, logs) * 1.0, np.bincount(pieces) * 1.0), len(logs)
+    sums, steps = np.bincount(pieces, logs).astype(float), np.bincount(pieces).astype(float)
+    return mean_with_error(sums, steps), len(logs)
 
 
 def _cycles(portrait: DynamicsSummary, periods: Sequence[int]) -> dict[str, Cycle]:

@@ -112,7 +112,7 @@ class Posing:
 
     @cached_property
     def _groupings(self) -> dict[str, dict[str, list[str]]]:
-        """For each factor that a fit can go by, the treatments at each of its levels. Coarse ones come first."""
+        """The treatments at each level of each factor that a fit can go by, the coarse factors first."""
         crossed = self.experiment.protocol.crossed
         factors = [name for treatment in crossed.values() for name in treatment.factors]
         groupings: dict[str, dict[str, list[str]]] = {}
@@ -168,7 +168,7 @@ class Posing:
         return posed
 
     def _whole_fit(self) -> FitOptions:
-        """One fit to all the treatments, by the first factor that accounts for any differences in their values."""
+        """One fit to all the treatments, by the first factor that accounts for how their values differ."""
         separate = tuple(self._differing(list(self.sets)))
         if not separate:
             return self.options

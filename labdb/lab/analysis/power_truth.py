@@ -94,7 +94,7 @@ def truth_from_pilot(
 
 
 def fit_for(truth: Truth, noise: str | None, known: Mapping[str, float]) -> tuple[Model, FitOptions]:
-    """The fit that a scientist would choose: by default with the true noise, and its true sources of variation."""
+    """The fit that a scientist would choose: by default with the true noise and sources of variation."""
     model, first = truth.model, next(iter(truth.sets.values()))
     if first.noise is None:
         raise LabError("With no noise any design is enough.", WayOut("Choose a noise", noise="sqrt"))

@@ -254,7 +254,8 @@ def flags_for_report(lab: Lab, experiment: str) -> "tuple[set[tuple[str, int]], 
     from labdb.report.sections.flags import flags_section, log_section
 
     record, flags, log = _everything(lab, experiment)
-    doubted = {(flag.culture or "", flag.day) for flag in flags if flag.about_counts and flag.status == "open"}
+    still_open = [flag for flag in flags if flag.status == "open"]
+    doubted = {(flag.culture or "", flag.day) for flag in still_open if flag.about_counts}
     sections = [flags_section(record, flags, missing_basis(lab, experiment)), log_section(record, log, flags)]
     return doubted, sections
 

@@ -13,7 +13,7 @@ from labdb.experiment.schedule import When, day_of
 from labdb.importer.changes import Change, change_in, is_same_count, place_of, with_additions
 from labdb.importer.reading import Reading
 from labdb.importer.rows.row import Row
-from labdb.lab.importing.new_censuses import CensusMaker, Place
+from labdb.lab.importing.new_censuses import CensusMaker, CultureDay
 from labdb.store.census_rows import PlainRow
 from labdb.words import amount, some_of, when
 
@@ -33,7 +33,7 @@ class Merge:
         experiment: Experiment,
         reading: Reading,
         stored: Iterable[Census],
-        struck_out: Mapping[Place, Sequence[Census]],
+        struck_out: Mapping[CultureDay, Sequence[Census]],
         *,
         as_returned: bool,
         reason: str,
@@ -262,7 +262,7 @@ class Merge:
         return self.reason
 
 
-def _by_place(reading: Reading) -> dict[Place, Row]:
+def _by_place(reading: Reading) -> dict[CultureDay, Row]:
     return {(row.culture, row.day): row for row in reversed(reading.rows)}
 
 

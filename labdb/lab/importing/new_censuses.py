@@ -19,7 +19,7 @@ from labdb.protocol.counts import DEAD, Counts
 from labdb.protocol.rules.base import Phase
 from labdb.store.census_rows import PlainRow
 
-Place = tuple[str, int]
+CultureDay = tuple[str, int]
 Values = tuple[int | None, ...]
 
 
@@ -41,8 +41,8 @@ class CensusMaker:
     def __init__(
         self,
         experiment: Experiment,
-        known: dict[Place, Census],
-        rows: Callable[[], Mapping[Place, Row]],
+        known: dict[CultureDay, Census],
+        rows: Callable[[], Mapping[CultureDay, Row]],
         names: Iterable[str],
     ) -> None:
         self.experiment, self._known, self._rows = experiment, known, rows
@@ -196,7 +196,7 @@ class CensusMaker:
         later = lifecycle.as_returned(experiment, row.culture, row.day, done.returned).imposed
         return replace(done, imposed=plain.returned | {stage: later[stage] for stage in rated})
 
-    def _ring(self, row: Row) -> dict[Place, Census]:
+    def _ring(self, row: Row) -> dict[CultureDay, Census]:
         """The other vials at this census. Of those in the file, only the counts are read."""
         mates = {}
         for place in ((name, row.day) for name in ring_of(self.experiment, row.culture, row.day)):

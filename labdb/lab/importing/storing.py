@@ -19,7 +19,7 @@ from labdb.importer.summary import ImportSummary
 from labdb.importer.vocabulary.roles import RATES
 from labdb.lab.census.recording import reissue
 from labdb.lab.importing.merging import Merge
-from labdb.lab.importing.new_censuses import Place
+from labdb.lab.importing.new_censuses import CultureDay
 from labdb.lab.importing.placing import design_for
 from labdb.lab.inputs import clean_name, clean_text
 from labdb.lab.session import Lab
@@ -113,7 +113,7 @@ def _check_names(content: Reading) -> None:
             clean_text(text, "design of the export", longest=MAX_BYTES)
 
 
-def _struck_out(transaction: ExperimentTransaction, content: Reading) -> dict[Place, list[Census]]:
+def _struck_out(transaction: ExperimentTransaction, content: Reading) -> dict[CultureDay, list[Census]]:
     """Every revision of those of the file's places that were once voided."""
     voided = imports.voided(transaction)
     places = voided.intersection((row.culture, row.day) for row in content.rows) if voided else ()

@@ -53,7 +53,7 @@ def _choices(fit: FitResult) -> list[str]:
 
 
 def _explained(fit: FitResult) -> str:
-    shares = []
+    shares: list[str] = []
     for check in fit_checks.overall(fit):
         if not check.withheld and check.r2 is not None:
             share = f"{check.r2 if check.r2 == 1 else min(check.r2, 0.99):.0%}"

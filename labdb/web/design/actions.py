@@ -5,8 +5,9 @@ import re
 from typing import Any
 
 from labdb.errors import Conflict
+from labdb.experiment.amendment import Amendment
 from labdb.experiment.overview import Overview
-from labdb.lab.amendments import Amendment, amend_experiment, preview_amendment
+from labdb.lab.amendments import amend_experiment, preview_amendment
 from labdb.lab.experiments import create_experiment
 from labdb.lab.session import Lab
 from labdb.web import jobs

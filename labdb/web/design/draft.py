@@ -12,8 +12,9 @@ from labdb.errors import LabError
 from labdb.lab.protocols import protocol_from, protocol_warnings
 from labdb.lab.session import Lab
 from labdb.protocol import describe
+from labdb.protocol.fields import Place
 from labdb.protocol.load import InvalidProtocol
-from labdb.protocol.resolved import Place, Protocol
+from labdb.protocol.resolved import Protocol
 from labdb.web.design.editing import Document
 from labdb.web.design.form import Group, Input, Listing, address_of, build_form, note_problems
 from labdb.web.design.shapes import from_typed
@@ -94,7 +95,8 @@ def redraft(lab: Lab, sent: Sent) -> Draft:
 
 
 def _checked(text: str) -> tuple[Draft, Protocol | None]:
-    draft, protocol, problems = Draft(text), None, []
+    draft, protocol = Draft(text), None
+    problems: Sequence[tuple[Place, str]] = []
     try:
         protocol = protocol_from(None, text)[1]
     except InvalidProtocol as error:

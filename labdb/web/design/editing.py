@@ -9,7 +9,7 @@ import tomlkit
 from tomlkit.items import AoT, Array, InlineTable, Item, Table
 
 from labdb.errors import LabError
-from labdb.protocol.resolved import Place
+from labdb.protocol.fields import Place
 
 # Lists whose items are written as [[sections]], since they hold lists of their own.
 _SECTIONS = ("treatments", "factors", "levels")
@@ -61,7 +61,7 @@ class Document:
 
     def append(self, place: Place, table: dict[str, Any]) -> None:
         """Add a table to the end of a list, which is made if need be."""
-        holder, key = self._table(place[:-1]), place[-1]
+        holder, key = self._table(place[:-1]), str(place[-1])
         if holder.get(key):
             items = holder[key]
             items.append(_section(table) if isinstance(items, AoT) else _parsed(table))

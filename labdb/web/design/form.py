@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from labdb.protocol.fields import Place
 from labdb.protocol.json_schema import json_schema
-from labdb.protocol.resolved import Place
 from labdb.serialise import JsonObject
 from labdb.web.design.shapes import Shape, as_typed, shape_of, tag_of
 from labdb.words import sentence, singular

@@ -46,11 +46,8 @@ def create_as_it_is(lab: Scientist, form: Form) -> Response:
 async def open_chosen(request: Request, lab: Scientist, form: Form) -> Response:
     source, text = await run_in_threadpool(_chosen, lab, form)
     if not form.file("file"):
-        return go_to(
-            "/design",
-            protocol=source or None,
-            **{key: form[key] or None for key in ("name", "start", "seed")},
-        )
+        name, start, seed = (form[key] or None for key in ("name", "start", "seed"))
+        return go_to("/design", protocol=source or None, name=name, start=start, seed=seed)
     response = await _designer(request, lab, form, {"text": text})
     response.headers["Content-Location"] = link("/design")
     return response
