@@ -34,6 +34,13 @@ def test_nothing_below_the_front_ends_names_a_command_or_an_option(nodes):
     assert [place for place, text in texts if naming.search(text)] == []
 
 
+def literal(node):
+    """What the source spells out of a value, with ... for the rest."""
+    if isinstance(node, ast.Dict):
+        return {literal(key): literal(value) for key, value in zip(node.keys, node.values, strict=True)}
+    return node.value if isinstance(node, ast.Constant) else ...
+
+
 def test_every_way_out_names_a_public_function_and_options_that_exist(nodes):
     commands = all_commands()
     options_of = {
@@ -54,7 +61,7 @@ def test_every_way_out_names_a_public_function_and_options_that_exist(nodes):
         action = action if isinstance(action, str) else None
         known = options_of[COMMAND_OF[action]] if action else set().union(*options_of.values())
         arguments = {
-            keyword.arg: keyword.value.value if isinstance(keyword.value, ast.Constant) else ...
+            keyword.arg: literal(keyword.value)
             for keyword in node.keywords
             if keyword.arg and (action or keyword.arg != "experiment")
         }

@@ -57,8 +57,8 @@ class PlannedMeasurement(Window):
     name: Name = required_key("The short name under which it is typed, such as mass.")
     unit: Name = required_key("Its unit, such as mg.")
     label: str = key("What it is, in words.", "")
-    min: Value | None = key("A smaller value is refused.")
-    max: Value | None = key("A larger value is refused.")
+    min: Value | None = key("A smaller value is flagged.")
+    max: Value | None = key("A larger value is flagged.")
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
