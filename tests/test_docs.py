@@ -30,6 +30,9 @@ def blocks(page, *kinds):
 )
 def test_the_examples_run(page, cli):
     scope, printed = {}, ""
+    # A block with a file's name after its language is that file.
+    for name, body in re.findall(r"^```\w+ (\S+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
+        Path(name).write_text(body, encoding="utf-8")
     for kind, body in blocks(page, "sh", "python"):
         if kind == "python":
             exec(compile(body, page.name, "exec"), scope)
