@@ -4,6 +4,7 @@ import compileall
 import statistics
 import subprocess
 import sys
+import sysconfig
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -34,8 +35,9 @@ def command(*args: object) -> str:
 
 
 def compile_package() -> None:
-    """As an install does; the libraries that labdb is compared with are compiled too."""
-    compileall.compile_dir(Path(labdb.__file__).parent, quiet=1)
+    """Not every installer compiles the libraries, and slow imports would flatter each ratio to them."""
+    for folder in (Path(labdb.__file__).parent, sysconfig.get_path("purelib")):
+        compileall.compile_dir(folder, quiet=2)
 
 
 def verdict(what: str, value: float, *, at_most: float | None = None, at_least: float | None = None) -> None:

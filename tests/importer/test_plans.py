@@ -326,6 +326,24 @@ def test_levels_that_differ_only_in_case_are_pointed_out():
     assert "'Hot' and 'hot' look alike" in remarks(rows("Jar,Treatment,Week,N|a,Hot,0,5|b,hot,0,6"))
 
 
+@pytest.mark.parametrize("names", [("B1", "B2"), ("01", "02"), ("1", "2")])
+def test_cultures_that_take_turns_under_an_unknown_header_are_asked_about(names):
+    text = "Week,Adults,Kammer|" + "|".join(
+        f"{w},{n},{names[w % 2]}" for w, n in enumerate([9, 4, 7, 2, 8, 5])
+    )
+    assert list(adults(text, **offers(rows(text))[0]).values()) == [[9, 7, 8], [4, 2, 5]]
+
+
+def test_a_habit_that_alternates_in_one_culture_is_no_name():
+    text = "Week,Adults,Fed|0,9,yes|1,4,no|2,7,yes|3,2,no|4,8,yes|5,5,no"
+    assert adults(text) == {"1": [9, 4, 7, 2, 8, 5]}
+
+
+def test_in_one_census_a_density_that_follows_the_treatment_is_not_the_count():
+    text = "Jar,Treatment,Week,Density,Aphids|a,hot,0,10,121|b,hot,0,10,35|c,cold,0,20,300|d,cold,0,20,65"
+    assert adults(text) == {"a": [121], "b": [35], "c": [300], "d": [65]}
+
+
 def test_no_random_file_is_misread():
     outcomes = {seed: judge(*random_file(seed)[1:]) for seed in range(200)}
     assert [seed for seed, outcome in outcomes.items() if outcome == "misread"] == []

@@ -6,10 +6,10 @@ from itertools import pairwise
 from labdb.advice import Message, WayOut
 from labdb.importer.plan.cultures import likely_key
 from labdb.importer.plan.draft import Draft
-from labdb.importer.plan.signs import Numbers, Series, is_row_number, numbers_in
+from labdb.importer.plan.signs import Numbers, Series, distinct_rows, is_row_number, numbers_in
 from labdb.importer.plan.stages import alive_columns, assign_words
 from labdb.importer.refusals import Question
-from labdb.importer.vocabulary.roles import denies_count, folded, is_measured, suggests_count
+from labdb.importer.vocabulary.roles import DESIGN, denies_count, folded, is_measured, suggests_count
 from labdb.importer.vocabulary.stages import LETTER, WORD, stage_suggested
 
 # How surely a header speaks of a count. 'Density' and 'size' are as often the treatment.
@@ -78,7 +78,16 @@ def _objection(draft: Draft, column: int, series: Series) -> str | None:
         return "only numbers the censuses"
     if not series.gaps and len(cells) > 1 and len(draft.values(column)) == 1 and any(numbers):
         return "never changes"
+    if not series.gaps and any(numbers) and _follows_the_design(draft, column):
+        return "is the same in all the cultures of a treatment"
     return None
+
+
+def _follows_the_design(draft: Draft, column: int) -> bool:
+    """In a file of one census, replicates are all that can show a column to be a constant."""
+    design = draft.free(*DESIGN)
+    treatments = distinct_rows(draft, design)
+    return 1 < treatments <= len(draft.table) / 2 and distinct_rows(draft, [*design, column]) == treatments
 
 
 def _are_row_names(draft: Draft, column: int, numbers: Numbers) -> bool:

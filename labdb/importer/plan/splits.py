@@ -3,6 +3,7 @@
 Tanks that are counted on different days never list a census twice, so nothing else gives them away.
 """
 
+import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -12,6 +13,7 @@ from labdb.importer.vocabulary.roles import CULTURES, DESIGN, VESSELS, denies_co
 
 Split = Literal["sure", "maybe", "no"]
 _STEADY = 0.75
+_LABEL = re.compile(r"[^\W\d]\D*\d+|0\d+")
 
 
 def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) -> Split:
@@ -40,7 +42,8 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
         if not own or (is_sorted and (is_steadier or is_sparser)):
             return "maybe"
     # Tanks that take turns at even steps make one steady series, so only their names give them away.
-    takes_turns = interleaves and is_nested and len(whole.rows) > 1 and parts.steadiness == 1
+    has_names = (is_nested and len(whole.rows) > 1) or (not own and _looks_like_names(draft, column))
+    takes_turns = interleaves and has_names and parts.steadiness == 1
     if redraws_replicates or takes_turns:
         return "maybe"
 
@@ -50,6 +53,13 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
         return "maybe"
     is_a_name = is_vessel or (is_nested and not draft.is_numeric(column))
     return "maybe" if is_a_name and not own else "no"
+
+
+def _looks_like_names(draft: Draft, column: int) -> bool:
+    """Names stand first in a row, or are numbered: 'B1', '01', or from 1 up. 'yes' and 'no' are neither."""
+    texts = set(draft.values(column))
+    is_serial = texts == {str(number + 1) for number in range(len(texts))}
+    return column == 0 or is_serial or all(map(_LABEL.fullmatch, texts))
 
 
 def _varies(draft: Draft, key: Sequence[int], column: int) -> bool:
