@@ -16,7 +16,7 @@ INTERVAL = 1.96
 FALSE_ALARMS = (0.007, 0.0007)
 # Counts this far out, in squared distance, are also flagged if undoing a usual slip would take off so much
 # of it, and leave no more than the last.
-_UNEASY, _SWAP_GAIN, _DIGIT_GAIN, _AT_EASE = 4.0, 3.5, 4.0, 10.0
+_UNEASY, _SWAP_GAIN, _DIGIT_GAIN, _AT_EASE = 4.0, 3.5, 7.0, 10.0
 
 
 class Outlook(NamedTuple):
@@ -136,7 +136,9 @@ class Outlook(NamedTuple):
         rows, left = np.nonzero((distance > _UNEASY)[:, None] & judged[:, :-1] & judged[:, 1:])
         swapped, trial = counts[rows], np.arange(len(rows))
         swapped[trial, left], swapped[trial, left + 1] = counts[rows, left + 1], counts[rows, left]
-        better[rows, left] = self._fits_better(rows, swapped, distance[rows] - _SWAP_GAIN)
+        # The more pairs there are to try, the more each must gain, as one of them may do so by chance.
+        gain = _SWAP_GAIN + 2 * math.log(max(counts.shape[1] - 2, 1))
+        better[rows, left] = self._fits_better(rows, swapped, distance[rows] - gain)
         return better
 
     def better_with_hundreds(self, counts: Array, errors: Array, distance: Array) -> Mask:

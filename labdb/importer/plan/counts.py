@@ -85,9 +85,8 @@ def _objection(draft: Draft, column: int, series: Series) -> str | None:
 
 def _follows_the_design(draft: Draft, column: int) -> bool:
     """In a file of one census, replicates are all that can show a column to be a constant."""
-    design = draft.free(*DESIGN)
-    treatments = distinct_rows(draft, design)
-    return 1 < treatments <= len(draft.table) / 2 and distinct_rows(draft, [*design, column]) == treatments
+    replicated = [i for i in draft.free(*DESIGN) if 1 < len(draft.values(i)) <= len(draft.table) / 2]
+    return any(distinct_rows(draft, [i, column]) == len(draft.values(i)) for i in replicated)
 
 
 def _are_row_names(draft: Draft, column: int, numbers: Numbers) -> bool:
