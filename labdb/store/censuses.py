@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -83,21 +84,26 @@ def unconfirmed(
     transaction: ExperimentTransaction, culture: str | None = None, *, of_stopped: bool = False
 ) -> list[Census]:
     """The censuses that are waiting or pending. Nothing is left to do for one whose culture has stopped."""
-    own: Any
     if culture is None:
-        own = open_censuses.c.culture_id.in_(
-            select(cultures.c.id).where(cultures.c.experiment_id == transaction.id)
-        )
+        found = _read(transaction, _open_query(of_one_culture=False), experiment=transaction.id)
     else:
-        own = open_censuses.c.culture_id == transaction.culture_ids[culture]
-    # Not a join, which SQLite would start from the revisions and so read them all.
-    inner = revisions.alias()
-    place = (inner.c.culture_id == open_censuses.c.culture_id) & (inner.c.day == open_censuses.c.day)
-    newest = select(inner.c.id).where(place).order_by(inner.c.revision.desc()).limit(1).scalar_subquery()
-    ids = select(newest).select_from(open_censuses).where(own)
-    found = _read(transaction, _ALL.where(_r.id.in_(ids)).order_by(_r.culture_id, _r.day))
+        found = _read(transaction, _open_query(of_one_culture=True), culture=transaction.culture_ids[culture])
     bottles = transaction.experiment.cultures
     return [census for census in found if of_stopped or bottles[census.culture].runs_on(census.day)]
+
+
+@cache
+def _open_query(*, of_one_culture: bool) -> Executable:
+    """Built once, since building it takes longer than running it, and every save runs it."""
+    all_cultures = select(cultures.c.id).where(cultures.c.experiment_id == bindparam("experiment"))
+    culture_id = open_censuses.c.culture_id
+    own = culture_id == bindparam("culture") if of_one_culture else culture_id.in_(all_cultures)
+    # Not a join, which SQLite would start from the revisions and so read them all.
+    inner = revisions.alias()
+    place = (inner.c.culture_id == culture_id) & (inner.c.day == open_censuses.c.day)
+    newest = select(inner.c.id).where(place).order_by(inner.c.revision.desc()).limit(1).scalar_subquery()
+    ids = select(newest).select_from(open_censuses).where(own)
+    return _ALL.where(_r.id.in_(ids)).order_by(_r.culture_id, _r.day)
 
 
 def history(
