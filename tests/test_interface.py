@@ -15,6 +15,7 @@ import pytest
 
 import labdb
 from labdb.analysis.flags.flag import Band
+from labdb.protocol.load import read_protocol_text
 from tests.commands import all_commands
 
 PINNED = Path(__file__).with_name("interface.json")
@@ -33,6 +34,16 @@ SCRIPT = """
     dynamics show --parameters cos-1995; dynamics cycles --parameters cos-1995 --period 2; dynamics observed s
     dynamics scan --parameters cos-1995 --over mu_a --points 5
     dynamics map --parameters cos-1995 --x b --y mu_a --points 5
+    seal add s; seal list s; seal score s; stationary s; search flour
+    extinction --model ricker --set r=2 --set K=60 --sigma 0.3
+    power jillson --question interval --replicates 2 --censuses 6 --experiments 20 --seed 1
+    census add x 3 --week 2 L=4 P=200 A=102 dead=1; census repeat x 3 --week 2 A=90 --counted-by Ben
+    census choose x 3 --week 2 --use 2 --reason r; census counting-error x
+    census done x 3 --week 2; census undo x 3 --week 2; census done x 3 --week 2
+    closed x --from 2026-01-19 --to 2026-01-20 --reason r; experiment shift x --days 7 --reason r
+    experiment amend x --protocol longer.toml --week 20 --reason r
+    culture replace x 9 --week 6 --reason r
+    experiment create y --protocol food-regimes --seed 1 --start 2026-01-05; task done y Discard --day 1
     backup b.db; check; db info; db copy c.db; restore b.db
 """
 
@@ -87,7 +98,15 @@ def json_keys(cli):
     Path("s.csv").write_text("vial,week,adults\na,0,5\na,2,9\n", encoding="utf-8")
     steps = [step.split() for step in SCRIPT.replace("\n", ";").split(";") if step.strip()]
     commands = all_commands()
-    return {" ".join(step[: 1 if step[0] in commands else 2]): keys(cli.json(*step), 2) for step in steps}
+    longer = read_protocol_text("chaos-control").replace("weeks = 264", "weeks = 270")
+    Path("longer.toml").write_text(longer, encoding="utf-8")
+    found = {}
+    for step in steps:
+        if step[:2] == ["culture", "replace"]:
+            cli("culture", "mark", *step[2:4], "lost", "--note", "dropped")
+        name = " ".join(step[: 1 if step[0] in commands else 2])
+        found[name] = found.get(name, set()) | keys(cli.json(*step), 2)
+    return found
 
 
 @pytest.mark.parametrize("survey", [python_names, command_options, json_keys])
