@@ -6,7 +6,9 @@ import pytest
 import labdb
 from labdb.experiment.landscapes import LandscapeCensus
 from labdb.experiment.workload import counting_hours
+from labdb.lab.analysis.reporting import build_report
 from labdb.report.document import Table
+from labdb.report.html import to_html
 from labdb.report.sections.design import design_section
 from labdb.report.sections.periods import periods_section
 from labdb.report.sections.series import series_section
@@ -89,3 +91,12 @@ def test_real_landscapes_agree_with_a_direct_reading_of_their_file(lab, real_fil
         # Each of six patches is rounded to a whole animal.
         assert (row[3], row[5]) == (pytest.approx(reach), pytest.approx(total, abs=3))
     assert list(named(section, Plot)) == ["patches-1", "furthest-1", "series-1"]
+
+
+def test_a_short_spread_gets_no_section_on_equilibria_and_no_patch_dies_out_alone(lab, real_file):
+    labdb.import_file(lab, "x", real_file("white-landscapes.csv"), estimated=True)
+    report = build_report(lab, "x")
+    titles = [section.title for section in report.sections]
+    assert "Stability by treatment" in titles
+    assert "Stability" not in titles and "Distribution of numbers" not in titles
+    assert "cultures died out" not in to_html(report)

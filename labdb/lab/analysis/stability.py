@@ -109,7 +109,10 @@ def stability_sections(lab: Lab, experiment: str) -> list[Section]:
         )
     except LabError as why:
         return [Section(TITLE, [why.message])]
-    return stability_report(result, DROSOPHILA_CREDIT if example else "")
+    equilibria, *others = stability_report(result, DROSOPHILA_CREDIT if example else "")
+    if not equilibria.findings:
+        equilibria = Section(TITLE, [" ".join(result.warnings)])
+    return [equilibria, *others]
 
 
 def _usual(record: Record) -> str:

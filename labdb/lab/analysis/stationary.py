@@ -71,6 +71,9 @@ def stationary(
 def stationary_sections(lab: Lab, experiment: str) -> list[Section]:
     """For the report: the second half of the treatments that are left alone, if they have settled."""
     record = load_record(lab, experiment)
+    if record.experiment.landscapes:
+        # The patches of a line are not replicates: each holds what has spread so far.
+        return []
     protocol, stage = record.experiment.protocol, _usual_stage(record)
     last_day = max((series[-1].day for series in record.series.values() if series), default=0)
     from_day = protocol.day_of(protocol.census_of(last_day // 2))

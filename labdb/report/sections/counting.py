@@ -21,7 +21,7 @@ def counting_sections(record: Record) -> list[Section]:
     parts = [*_estimate_parts(record, censuses), *_repeat_parts(censuses, errors)]
     findings = []
     if estimated := sum(bool(census.estimates) for census in censuses):
-        findings.append(f"{estimated} of {amount(len(censuses), 'censuses')} hold an estimated count.")
+        findings.append(f"{estimated} of {amount(len(censuses), 'censuses')} had an estimated count.")
     if errors:
         sizes = listing(
             f"{error.cv:.1%} for {record.experiment.protocol.label[error.stage]}" for error in errors

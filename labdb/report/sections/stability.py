@@ -137,17 +137,20 @@ def rhythm_findings(result: StabilityStudy) -> list[str]:
             )
     elif rhythms:
         findings.append("No culture shows a clear cycle.")
+    in_lines = any(ring.unit != "ring" for ring in result.rings)
     falls = sum(each.constancy.extinctions for each in result.cultures)
     if gone := [each.culture for each in result.cultures if each.constancy.extinct_day is not None]:
+        # A patch can be settled again for as long as its landscape lives.
+        fate = "were occupied, and ended empty" if in_lines else "died out"
         findings.append(
-            f"{len(gone)} of {amount(len(result.cultures), 'cultures')} died out: {which_cultures(gone)}."
+            f"{len(gone)} of {amount(len(result.cultures), 'cultures')} {fate}: {which_cultures(gone)}."
         )
     if returns := falls - len(gone):
         findings.append(f"Numbers came back from zero {'once' if returns == 1 else f'{returns} times'}.")
     if not falls:
         findings.append("No culture died out.")
     if ties := [ring.neighbours for ring in result.rings if ring.neighbours is not None]:
-        where = "on a ring" if result.rings[0].unit == "ring" else "in a landscape"
+        where = "in a landscape" if in_lines else "on a ring"
         findings.append(f"The changes of neighbours {where} have a median correlation of {median(ties):.2f}.")
     return findings
 
