@@ -10,6 +10,7 @@ from labdb.lab.census.repeating import get_counting_error
 from labdb.lab.experiments import get_experiment
 from labdb.lab.session import Lab
 from labdb.report.document import Section
+from labdb.report.sections.fit import differences_title
 from labdb.web import jobs, options
 from labdb.web.options import Option
 from labdb.web.process import Progress, with_progress_argument
@@ -35,7 +36,9 @@ def _report(lab: Lab, experiment: str) -> Sequence[Section]:
 
 
 def _contrasts(lab: Lab, experiment: str, progress: Progress, by: str = "treatment", **options: Any) -> Any:
-    return fitting.fit(lab, experiment, by=by, store=False, progress=progress, **options)
+    fit = fitting.fit(lab, experiment, by=by, store=False, progress=progress, **options)
+    # The answer comes before the fit that it rests on.
+    return sorted(fit.sections(), key=lambda section: section.title != differences_title(fit))
 
 
 def _dynamics(lab: Lab, experiment: str, treatment: str | None = None, stage: str | None = None) -> Any:

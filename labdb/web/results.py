@@ -24,13 +24,13 @@ class ShownFigure:
 
 @dataclass(frozen=True)
 class ShownTable:
-    """`csv` is the whole table as a data: address; `more_rows` of it are not on the page."""
+    """`csv` is the whole table as a data: address, unless it is rounded; `more_rows` are not on the page."""
 
     name: str
     caption: str
     columns: Sequence[Column]
     more_rows: int
-    csv: str
+    csv: str | None
 
 
 ShownPart = str | Points | Caution | Verbatim | ShownTable | ShownFigure
@@ -49,9 +49,18 @@ def drawn(sections: Sequence[Section], *, simulated: bool = False) -> list[Shown
     """The sections with their figures drawn, for the macro `sections` of sections.html."""
     mark = "-simulated" if simulated else ""
     return [
-        ShownSection(section.title, section.findings, [_drawn(part, mark) for part in section.parts])
+        ShownSection(
+            section.title,
+            section.findings,
+            [_drawn(part, mark) for part in sorted(section.parts, key=_is_only_a_file)],
+        )
         for section in sections
     ]
+
+
+def _is_only_a_file(part: Part) -> bool:
+    """Such a table is a link, which comes after what there is to read."""
+    return isinstance(part, Table) and not part.most
 
 
 def _drawn(part: Part, mark: str) -> ShownPart:
@@ -59,7 +68,8 @@ def _drawn(part: Part, mark: str) -> ShownPart:
         size = round(part.width * _PIXELS_AN_INCH), round(part.height * _PIXELS_AN_INCH)
         return ShownFigure(part.name + mark, part.caption, _data("image/svg+xml", part.render("svg")), *size)
     if isinstance(part, Table):
-        whole = _data("text/csv", csv_text(part.columns, part.rows).encode("utf-8-sig"))
+        text = csv_text(part.columns, part.rows)
+        whole = None if part.rounded else _data("text/csv", text.encode("utf-8-sig"))
         columns = part.shown() if part.most else []
         return ShownTable(part.name + mark, part.caption, columns, max(len(part.rows) - part.most, 0), whole)
     return part

@@ -139,12 +139,17 @@ def sigma_table(fit: FitResult) -> Table | None:
     return Table("fit-covariance", caption, ["cultures", "stage", *fit.stages], rows) if rows else None
 
 
+def differences_title(fit: FitResult) -> str:
+    """The title of the section that holds a fit's contrasts."""
+    return f"Differences by {fit.options.by}"
+
+
 def _groups_section(fit: FitResult) -> Section | None:
     if not fit.contrasts or not fit.sharing:
         return None
     parts: list[Part] = [fit.sharing.sentence, contrasts_data(fit), contrasts_table(fit)]
     parts += filter(None, [fit_figures.contrast_plot(fit), between_bottles_table(fit)])
-    return Section(f"Differences by {fit.options.by}", parts, [fit.sharing.sentence])
+    return Section(differences_title(fit), parts, [fit.sharing.sentence])
 
 
 def contrasts_table(fit: FitResult) -> Table:
