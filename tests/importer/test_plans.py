@@ -344,6 +344,14 @@ def test_in_one_census_a_density_that_follows_the_treatment_is_not_the_count():
     assert adults(text) == {"a": [121], "b": [35], "c": [300], "d": [65]}
 
 
+def test_a_row_of_units_may_stand_under_headers_that_are_not_known_words():
+    assert adults("Box,Parents,Offspring|-,-,-|1,4,9|2,4,13|3,8,20") == {
+        "1": [4, 9],
+        "2": [4, 13],
+        "3": [8, 20],
+    }
+
+
 def test_no_random_file_is_misread():
     outcomes = {seed: judge(*random_file(seed)[1:]) for seed in range(200)}
     assert [seed for seed, outcome in outcomes.items() if outcome == "misread"] == []

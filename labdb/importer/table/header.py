@@ -52,6 +52,8 @@ def find_header(rows: list[list[str]], options: Options) -> Header | None:
     if best and best.complete:
         return best
     for i, (row, below) in enumerate(pairwise(rows)):
+        if any(below) and is_units(below) and i + 2 < len(rows):
+            below = rows[i + 2]
         words = [cell for cell in row if cell]
         is_wide = len(words) > 1 and len(words) * 2 > sum(map(bool, below))
         if is_wide and not any(map(is_value, words)) and any(number_in(cell) is not None for cell in below):
