@@ -11,7 +11,8 @@ from itertools import count
 from pathlib import Path
 from typing import Self
 
-from labdb.errors import Unavailable
+from labdb.errors import LabError, Unavailable
+from labdb.output import write_file
 from labdb.store.connection import Database
 
 DAILY_KEPT = 30
@@ -108,9 +109,9 @@ class BackupFolder:
 
     def _remember(self, name: str, text: str) -> None:
         # A lab on a read-only disk can still be backed up.
-        with suppress(OSError):
+        with suppress(OSError, LabError):
             self.local.mkdir(parents=True, exist_ok=True)
-            (self.local / name).write_text(text, encoding="utf-8")
+            write_file(self.local / name, text)
 
 
 def unused_name(folder: Path, why: str) -> Path:
