@@ -18,7 +18,8 @@ from labdb.models.base import Array
 from labdb.words import amount, listing, when
 
 # The likelihood ratio at which a move is flagged. Set by simulation, for false flags in 1 experiment in 15.
-_LIMIT = 3.4
+# Against a sealed fit, whose own uncertainty is allowed for, a lower ratio gives that rate.
+_LIMIT, _SEALED_LIMIT = 3.4, 2.0
 # That rate is for the planned length, or for so many censuses where there is none; never for under the least.
 _USUAL_LENGTH, _MIN_LENGTH = 50, 20
 # No error counts for more than this, so that slips make no drift.
@@ -132,7 +133,8 @@ class _Search:
         for group in self.groups:
             log_ratio = self._evidence(group, scores, information).log_ratio.reshape(self.length, -1)
             total = np.logaddexp(total, _log_sum(log_ratio))
-        if not (found := np.flatnonzero(total > np.log(_LIMIT))).size:
+        limit = _LIMIT if self.drifts.baseline.seal is None else _SEALED_LIMIT
+        if not (found := np.flatnonzero(total > np.log(limit))).size:
             return None
         end = min(int(found[0]) + _HINDSIGHT, self.length - 1)
         end = end if total[end] >= total[found[0]] else int(found[0])
