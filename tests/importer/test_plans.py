@@ -266,6 +266,21 @@ def test_tanks_that_take_even_turns_are_asked_about():
     assert adults(text, **offers(rows(text))[0])["x1"] == [12, 26, 40]
 
 
+def test_samples_that_take_turns_across_a_holiday_are_asked_about():
+    days = [0, 7, 14, 21, 28, 35, 42, 49, 56, 63, 84, 91]
+    places = [(food, f"{food}{turn % 2}", day) for turn, day in enumerate(days) for food in "xy"]
+    text = "Treatment,Sample,Day,N|" + "|".join(f"{food},{own},{day},{day + 5}" for food, own, day in places)
+    assert {"culture": ["Sample"]} in offers(rows(text))
+    assert adults(text, culture=["Sample"])["x1"] == [12, 26, 40, 54, 68, 96]
+
+
+def test_one_row_with_a_time_of_its_own_and_numbered_headers_is_asked_about():
+    text = "Week,Census1,Census2,Census3|0,66,135,176"
+    as_cultures, as_censuses = offers(rows(text))
+    assert list(adults(text, **as_cultures).values()) == [[66], [135], [176]]
+    assert list(adults(text, **as_censuses).values()) == [[66, 135, 176]]
+
+
 def test_rows_for_each_sex_are_added_up_or_kept_apart():
     text = rows("Cage,Week,Sex,Count|a,0,M,5|a,0,F,7|a,2,M,8|a,2,F,1")
     added, apart, _ = offers(text)

@@ -43,7 +43,7 @@ def split_by(draft: Draft, key: Sequence[int], column: int, own: Sequence[int]) 
             return "maybe"
     # Tanks that take turns at even steps make one steady series, so only their names give them away.
     has_names = (is_nested and len(whole.rows) > 1) or (not own and _looks_like_names(draft, column))
-    takes_turns = interleaves and has_names and parts.steadiness == 1
+    takes_turns = interleaves and has_names and parts.steadiness >= _STEADY
     if redraws_replicates or takes_turns:
         return "maybe"
 

@@ -11,7 +11,7 @@ from labdb.importer.plan.draft import Draft
 from labdb.importer.plan.signs import times_in
 from labdb.importer.plan.times import ask_unit, set_unit
 from labdb.importer.vocabulary.moments import Moment, census_groups, census_headers
-from labdb.importer.vocabulary.roles import TIMES, folded, suggests_count
+from labdb.importer.vocabulary.roles import CULTURES, DESIGN, TIMES, folded, suggests_count
 from labdb.importer.vocabulary.stages import stage_of
 from labdb.words import listing, some_of
 
@@ -54,6 +54,7 @@ def take_census_columns(draft: Draft, times: list[int]) -> bool:
     moments = _with_groups(draft, moments, groups)
     if not moments:
         return False
+    _check_single_row(draft, times, moments)
     draft.layout, draft.moments = "a census a column", moments
     _check_strays(draft)
     units = {moment.unit for moment in moments.values() if moment.unit}
@@ -69,6 +70,19 @@ def take_census_columns(draft: Draft, times: list[int]) -> bool:
         raise ask_unit(draft, f"the header '{header}' does not give its unit of time.", unitless)
     set_unit(draft, min(units, default=None), {moment.value for moment in moments.values()}, list(moments))
     return True
+
+
+def _check_single_row(draft: Draft, times: list[int], moments: Moments) -> None:
+    """One row with a time of its own and no name cannot show whether its columns are times or cultures."""
+    headed = [i for i in times if draft.role(i) in TIMES and i not in moments and draft.values(i)]
+    if len(draft.table) == 1 and headed and not draft.culture and not draft.free(*CULTURES, *DESIGN):
+        name = draft.table.name(headed[0])
+        raise draft.ask(
+            f"both '{name}' and the headers {draft.quoted(moments)} may give the time.",
+            WayOut("Read the columns as cultures, all counted at once", time=name, side_by_side=True),
+            WayOut("Read them as the censuses of one culture", ignore=[name], side_by_side=False),
+            columns=[headed[0], *moments],
+        )
 
 
 def _check_strays(draft: Draft) -> None:
