@@ -87,21 +87,24 @@ def outcomes(seed, **how):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--experiments", type=int, default=200)
-    count = parser.parse_args().experiments
+    parser.add_argument("--experiments", type=int, default=400)
+    parser.add_argument("--first-seed", type=int, default=5000, help="far from those used to set the limits")
+    options = parser.parse_args()
+    count, first = options.experiments, options.first_seed
+    drifting, steady = range(first, first + count), range(first + count, first + 2 * count)
     for sealed in (False, True):
         print("Against a sealed fit" if sealed else "Against the protocol's parameters")
-        found, *named = 100 * np.nanmean([outcomes(seed, sealed=sealed) for seed in range(count)], axis=0)
+        found, *named = 100 * np.nanmean([outcomes(seed, sealed=sealed) for seed in drifting], axis=0)
         verdict("  found within five censuses of the ramp's end, %", found, at_least=85)
         print(
             "  of those, b named {:.0f}%, the shelf {:.0f}%, the start within 5 censuses {:.0f}%".format(
                 *named
             )
         )
-        false = [bool(drift_flags(shelves(seed), sealed=sealed)) for seed in range(count, 2 * count)]
+        false = [bool(drift_flags(shelves(seed), sealed=sealed)) for seed in steady]
         verdict("  experiments with a false drift of any kind, %", 100 * np.mean(false), at_most=10)
     for protocol in ("hunt-for-chaos", "freemani"):
-        false = [bool(drift_flags(simulated_record(protocol, seed))) for seed in range(count // 2)]
+        false = [bool(drift_flags(simulated_record(protocol, seed))) for seed in drifting[::4]]
         verdict(f"{protocol}: experiments with a false drift, %", 100 * np.mean(false), at_most=10)
 
 

@@ -18,7 +18,7 @@ from labdb.models.base import Array
 from labdb.words import amount, listing, when
 
 # The likelihood ratio at which a move is flagged. Set by simulation, for false flags in 1 experiment in 15.
-# Against a sealed fit, whose own uncertainty is allowed for, a lower ratio gives that rate.
+# Against a sealed fit, whose own uncertainty is allowed for, the ratio is lower, and the rate about 1 in 10.
 _LIMIT, _SEALED_LIMIT = 3.4, 2.0
 # That rate is for the planned length, or for so many censuses where there is none; never for under the least.
 _USUAL_LENGTH, _MIN_LENGTH = 50, 20
