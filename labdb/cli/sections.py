@@ -66,8 +66,7 @@ def _content(form: str, parts: Sequence[Part | None], simulated: bool) -> str | 
         if isinstance(part, Plot) and form != "csv":
             return part.render(form)
         if isinstance(part, Table) and form == "csv":
-            # Scripts count on the place of "simulated", so the exponent's error comes after it.
-            at = len(part.columns) - (part.columns[-1] == "lyapunov_se")
+            at = len(part.columns) - part.appended
             rows = ([*row[:at], simulated, *row[at:]] for row in part.rows)
             return csv_text([*part.columns[:at], "simulated", *part.columns[at:]], rows)
     raise LabError("Nothing was found to draw. Leave out --output to see why.")

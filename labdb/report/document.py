@@ -28,6 +28,7 @@ class Table:
 
     With `places`, the page rounds to so many, or to none in a column of large numbers. A table that comes
     `rounded`, as text, is only shown: its section holds another with all the digits, to be saved.
+    The last `appended` columns stay last in a file, so that those that scripts count on keep their places.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Table:
     most: int = 60
     places: int | None = None
     rounded: bool = False
+    appended: int = 0
 
     def shown(self) -> list[Column]:
         """The first rows as text, without the columns that have nothing in them."""

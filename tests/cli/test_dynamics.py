@@ -110,6 +110,7 @@ def test_a_scan_marks_the_treatments_and_writes_a_figure_and_a_table(strain):
     assert Path("s.png").read_bytes().startswith(b"\x89PNG")
     middle = rows("s.csv")[5]
     assert [middle[key] for key in ("mu_a", "kind", "period", "simulated")] == ["0.5", "cycle", "2", "TRUE"]
+    assert list(middle)[-3:] == ["from_other_starts", "simulated", "lyapunov_se"]
 
 
 def test_cycles_of_a_period_and_of_the_lattice(cli):

@@ -67,9 +67,8 @@ def map_table(result: StabilityMap) -> Table:
     rows: list[list[Cell]] = [
         [row["x"], row["y"], *fate_cells(row), rounded(row["lyapunov_se"], 5)] for row in result.scan.rows()
     ]
-    return Table(
-        "stability-map", "", [result.scan.x.name, result.scan.y.name, *FATE_COLUMNS, "lyapunov_se"], rows
-    )
+    columns = [result.scan.x.name, result.scan.y.name, *FATE_COLUMNS, "lyapunov_se"]
+    return Table("stability-map", "", columns, rows, appended=1)
 
 
 def _draw_map(result: StabilityMap, classes: list[str], figure: Any) -> None:

@@ -91,7 +91,7 @@ def diagram_table(diagram: BifurcationDiagram) -> Table:
         rows.append([row["value"], *fate_cells(row), *ends, others, rounded(row["lyapunov_se"], 5)])
     ranges = (f"{stage}_{end}" for stage in stages for end in ("low", "high"))
     columns = [diagram.scan.axis.name, *FATE_COLUMNS, *ranges, "from_other_starts", "lyapunov_se"]
-    return Table("bifurcation", "", columns, rows)
+    return Table("bifurcation", "", columns, rows, appended=1)
 
 
 def _fate(row: ScanRow) -> tuple[str | None, int | None]:
