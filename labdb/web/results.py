@@ -68,8 +68,9 @@ def _drawn(part: Part, mark: str) -> ShownPart:
         size = round(part.width * _PIXELS_AN_INCH), round(part.height * _PIXELS_AN_INCH)
         return ShownFigure(part.name + mark, part.caption, _data("image/svg+xml", part.render("svg")), *size)
     if isinstance(part, Table):
-        text = csv_text(part.columns, part.rows)
-        whole = None if part.rounded else _data("text/csv", text.encode("utf-8-sig"))
+        whole = None
+        if not part.rounded:
+            whole = _data("text/csv", csv_text(part.columns, part.rows).encode("utf-8-sig"))
         columns = part.shown() if part.most else []
         return ShownTable(part.name + mark, part.caption, columns, max(len(part.rows) - part.most, 0), whole)
     return part

@@ -6,7 +6,6 @@ import numpy as np
 
 from labdb.advice import Message, WayOut
 from labdb.analysis.fitting.checks import p_value
-from labdb.analysis.fitting.contrasts import BottleSpread
 from labdb.analysis.fitting.data_warnings import censuses_in_words
 from labdb.analysis.fitting.diagnostics import counting_error_p
 from labdb.analysis.fitting.estimation import Solution
@@ -135,7 +134,8 @@ def about_noise(
         yield from _about_whole_animals(floored, asked_method)
     if fit.options.noise == MODEL_NOISE:
         yield from _about_own_law(floored)
-    yield from _about_bottles(fit)
+    if unlike := _unlike_parameters(fit):
+        yield _about_bottles(fit, unlike)
     if robust is None:
         return
     problem, manipulated = floored.problem, floored.problem.data.manipulated
@@ -157,23 +157,22 @@ def about_noise(
             f"The model matches every count of {stages}, so the likelihood and intervals mean nothing.",
             cause="no-noise",
         )
-    elif not _unlike_bottles(fit):
+    elif not unlike:
         yield from _about_echoes(floored, precise)
 
 
-def _unlike_bottles(fit: FitResult) -> list[BottleSpread]:
+def _unlike_parameters(fit: FitResult) -> list[str]:
     """The shared parameters in which the bottles plainly differ, the plainest first."""
     shared = {name for name, estimate in fit.parameters.items() if estimate.status == "estimated"}
-    plain = (spread for spread in fit.between_bottles if spread.p < _UNLIKE_LEVEL)
-    return sorted((spread for spread in plain if spread.parameter in shared), key=lambda spread: spread.p)
+    plain = [spread for spread in fit.between_bottles if spread.p < _UNLIKE_LEVEL]
+    plain.sort(key=lambda spread: spread.p)
+    return [spread.parameter for spread in plain if spread.parameter in shared]
 
 
-def _about_bottles(fit: FitResult) -> Iterator[Message]:
-    if not (unlike := [spread.parameter for spread in _unlike_bottles(fit)]):
-        return
+def _about_bottles(fit: FitResult, unlike: list[str]) -> Message:
     treatments = set(fit.data.treatment[~fit.data.withheld].tolist())
     by_treatment = fit.options.by is None and 1 < len(treatments) < len(fit.cultures)
-    yield Message(
+    return Message(
         f"The bottles differ in {listing(unlike)} far more than their noise explains. One value for all "
         "can bias the other estimates, and passes for counting error.",
         WayOut("See whether the treatments account for it", by="treatment") if by_treatment else None,
